@@ -24,7 +24,7 @@ linters:
       # avo is meant to read like assembly.
       - {path: vec/gen/, text: dot-imports}
       # Only the assembly reads these.
-      - {path: internal/vec/, text: '(Constants|expLimit) is unused'}
+      - {path: internal/numeric/vec/, text: '(Constants|expLimit) is unused'}
 issues:
   max-issues-per-linter: 0
   max-same-issues: 0

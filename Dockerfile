@@ -8,8 +8,8 @@ RUN go mod download
 COPY . .
 ARG VERSION=
 RUN CGO_ENABLED=0 go build -trimpath \
-      -ldflags "-s -w -X github.com/cgsweep/cgsweep/internal/process.version=${VERSION}" \
-      -o /out/ ./cmd/... ./internal/compose \
+      -ldflags "-s -w -X github.com/cgsweep/cgsweep/internal/release/version.name=${VERSION}" \
+      -o /out/ ./cmd/... ./internal/command/compose \
  && mkdir -p /volumes/data /volumes/token /volumes/checkpoints
 
 FROM scratch AS base

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cgsweep/cgsweep/internal/names"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
 // Template is the commented sweep file that `coordinator init` writes.

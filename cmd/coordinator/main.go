@@ -4,8 +4,8 @@ package main
 import (
 	"os"
 
-	"github.com/cgsweep/cgsweep/internal/cli"
-	"github.com/cgsweep/cgsweep/internal/commandline"
+	"github.com/cgsweep/cgsweep/internal/command/coordinatorcli"
+	"github.com/cgsweep/cgsweep/internal/command/startup"
 )
 
-func main() { os.Exit(commandline.Main(cli.NewCommand())) }
+func main() { os.Exit(startup.Main(coordinatorcli.NewCommand())) }

@@ -4,8 +4,8 @@ package main
 import (
 	"os"
 
-	"github.com/cgsweep/cgsweep/internal/commandline"
-	"github.com/cgsweep/cgsweep/internal/worker"
+	"github.com/cgsweep/cgsweep/internal/command/startup"
+	"github.com/cgsweep/cgsweep/internal/command/workercli"
 )
 
-func main() { os.Exit(commandline.Main(worker.NewCommand())) }
+func main() { os.Exit(startup.Main(workercli.NewCommand())) }

@@ -90,7 +90,7 @@ func (b build) binaries() ([]file, error) {
 		return nil, err
 	}
 	defer os.RemoveAll(dir)
-	ldflags := "-s -w -X github.com/cgsweep/cgsweep/internal/process.version=" + b.version
+	ldflags := "-s -w -X github.com/cgsweep/cgsweep/internal/release/version.name=" + b.version
 	if _, err := b.goCommand("build", "-trimpath", "-ldflags", ldflags, "-o", dir, "./cmd/..."); err != nil {
 		return nil, err
 	}

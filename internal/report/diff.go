@@ -5,8 +5,8 @@ import (
 	"io"
 	"slices"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
 // PrintDiff writes what changed between two sets of results. CSV has only the

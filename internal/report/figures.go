@@ -4,10 +4,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
 // An illustration is a figure with its caption and the numbers that it shows.

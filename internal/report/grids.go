@@ -5,9 +5,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
 // This file has the tables and figures of sweeps that vary σ or c.

@@ -11,11 +11,11 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
-	"github.com/cgsweep/cgsweep/internal/process"
+	"github.com/cgsweep/cgsweep/internal/release/version"
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
 var (
@@ -222,7 +222,7 @@ func (r *Report) facts() [][2]string {
 		{"Metric", r.metric.String()},
 		{"Baseline", r.baseline.Name},
 		{"Bootstrap", fmt.Sprintf("%d resamples of problems, seed %d, expanded percentile interval", compare.Resamples, r.options.Seed)},
-		{"Report", "cgsweep " + process.Version()},
+		{"Report", "cgsweep " + version.String()},
 	}
 	for _, source := range r.results.Sources {
 		if source.Text == "" {

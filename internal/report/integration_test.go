@@ -13,11 +13,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
 	"github.com/cgsweep/cgsweep/internal/report/mathtex"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
-	"github.com/cgsweep/cgsweep/internal/setting"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/internal/testkit"
 	"github.com/cgsweep/cgsweep/internal/testkit/browsertest"
 	"github.com/cgsweep/cgsweep/internal/testkit/comparetest"

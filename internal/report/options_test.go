@@ -8,8 +8,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/testkit"
 	"github.com/cgsweep/cgsweep/internal/testkit/comparetest"
 )

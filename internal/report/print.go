@@ -13,10 +13,10 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/cgsweep/cgsweep/internal/names"
 	"github.com/cgsweep/cgsweep/internal/report/setup"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
 // A Format is a way of printing tables.

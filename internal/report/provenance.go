@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
 	"github.com/cgsweep/cgsweep/internal/report/setup"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )

@@ -12,9 +12,9 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
 // fewSolvers is the largest number of solvers that are listed in the sweep's

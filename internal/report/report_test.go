@@ -16,7 +16,7 @@ import (
 	"github.com/rivo/uniseg"
 	"pgregory.net/rapid"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/testkit"
 	"github.com/cgsweep/cgsweep/internal/testkit/comparetest"
 	_ "github.com/cgsweep/cgsweep/internal/testkit/seedtest"

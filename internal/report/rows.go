@@ -3,8 +3,8 @@ package report
 import (
 	"slices"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
 // The columns of the first release keep their positions, so newer settings come after them.

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 

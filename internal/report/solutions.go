@@ -10,7 +10,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
-	"github.com/cgsweep/cgsweep/internal/restore"
+	"github.com/cgsweep/cgsweep/internal/source/restore"
 )
 
 // A Solution is where one solver ended.

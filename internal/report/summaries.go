@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
 // fewOthers is the largest number of solvers or methods that get a sentence each.

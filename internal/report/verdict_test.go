@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/testkit"
 	"github.com/cgsweep/cgsweep/internal/testkit/comparetest"
 )

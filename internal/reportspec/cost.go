@@ -6,8 +6,8 @@ import (
 	"regexp"
 	"strings"
 
-	"github.com/cgsweep/cgsweep/internal/formula"
-	"github.com/cgsweep/cgsweep/internal/names"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
 // StandardMetrics are the metrics that have a name, in the order of a table's columns.

@@ -7,7 +7,7 @@ import (
 	"encoding/json"
 	"time"
 
-	"github.com/cgsweep/cgsweep/internal/process"
+	"github.com/cgsweep/cgsweep/internal/release/version"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
@@ -86,7 +86,7 @@ func (s *Store) begin(ctx context.Context, tx *sql.Tx, plan *Plan, summary Summa
 		INSERT INTO sweeps (name, state, fresh, submitted, schedule, version, created, tasks, done, errors, attempt)
 		VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, 0, 0, ?9)
 		ON CONFLICT DO UPDATE SET state = ?2, fresh = ?3, submitted = ?4, version = ?6, tasks = ?8, ended = NULL, attempt = ?9`,
-		summary.Name, Running, summary.Fresh, summary.Submitted, summary.Schedule, process.Version(), summary.Created.UnixMilli(), plan.Len(),
+		summary.Name, Running, summary.Fresh, summary.Submitted, summary.Schedule, version.String(), summary.Created.UnixMilli(), plan.Len(),
 		cmp.Or(summary.Attempt, s.newAttempt()))
 	if err != nil {
 		return nil, err

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/cgsweep/cgsweep/internal/names"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
 // State says how far a sweep has come.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/hashicorp/go-hclog"
 
-	"github.com/cgsweep/cgsweep/internal/checkpoint/ondisk"
+	"github.com/cgsweep/cgsweep/internal/task/ondisk"
 	"github.com/cgsweep/cgsweep/internal/testkit"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"

@@ -44,9 +44,9 @@ func TestIntegrationBitsAreTheSameOnEveryCPU(t *testing.T) {
 
 // Pinned results cannot reach every line, so look at the machine code too.
 func TestIntegrationTheCompilerFusesNothingUnasked(t *testing.T) {
-	listing := goCommand(t, "GOARCH=arm64", "build", "-gcflags=-S", "./internal/vec", "./internal/expr", "./internal/block", "./internal/eval",
-		"./internal/formula", "./pkg/solver", "./pkg/problem",
-		"./internal/restore", "./internal/datafile", "./internal/sif", "./internal/separable")
+	listing := goCommand(t, "GOARCH=arm64", "build", "-gcflags=-S", "./internal/numeric/vec", "./internal/compiler/expr", "./internal/compiler/block", "./internal/compiler/eval",
+		"./internal/compiler/formula", "./pkg/solver", "./pkg/problem",
+		"./internal/source/restore", "./internal/source/datafile", "./internal/source/sif", "./internal/source/separable")
 	fused := regexp.MustCompile(`\(([^()\s]+\.go):(\d+)\)\s+FN?M(?:ADD|SUB)D`).FindAllStringSubmatch(listing, -1)
 	if len(fused) == 0 {
 		t.Fatal("the listing shows no fused instruction, not even those of math.FMA")

@@ -24,11 +24,11 @@ func TestIDsArePinned(t *testing.T) {
 		dimension, start int
 		want             string
 	}{
-		{testkit.OrPanic(NewSolver(builtInSpec("default"))), "ext-rosenbrock", 1000, 0, "3fa46460c33e815a42164fccd7cb27ab"},
-		{testkit.OrPanic(NewSolver(builtInSpec("dl"))), "functions", 24, 1, "8af6c27e0c0ff6e410dc7ce7f4060245"},
-		{testkit.OrPanic(NewSolver(builtInSpec("gonum-cg"))), "nested", 24, 0, "e688a0796a7684beef936a94dae0a8c3"},
-		{testkit.OrPanic(NewSolver(everyFormula())), "raydan-1", 10, 0, "e41f977509acda93e3e4c69b8980b45b"},
-		{testkit.OrPanic(NewSolver(withParams)), "raydan-1", 10, 0, "d9764b4163778bfdd527fa3302edf577"},
+		{testkit.OrPanic(NewSolver(builtInSpec("default"))), "ext-rosenbrock", 1000, 0, "8c2392952fdea8d47743022f05ee4c00"},
+		{testkit.OrPanic(NewSolver(builtInSpec("dl"))), "functions", 24, 1, "bc2367204fd710223473362f1687a619"},
+		{testkit.OrPanic(NewSolver(builtInSpec("gonum-cg"))), "nested", 24, 0, "0847a06cf1b3893adb3c86ee08871533"},
+		{testkit.OrPanic(NewSolver(everyFormula())), "raydan-1", 10, 0, "6f7ede514c45c6f9b6d05a40fca06339"},
+		{testkit.OrPanic(NewSolver(withParams)), "raydan-1", 10, 0, "e95a0731e007cfec6e00d24e97017607"},
 	} {
 		task := Task{Solver: c.solver, Problem: testkit.OrPanic(NewProblem(problems[c.problem])), Dimension: c.dimension, Start: c.start}
 		if got := task.ID().String(); got != c.want {

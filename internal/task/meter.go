@@ -3,8 +3,8 @@ package task
 import (
 	"time"
 
-	"github.com/cgsweep/cgsweep/internal/checkpoint/ondisk"
-	"github.com/cgsweep/cgsweep/internal/threads"
+	"github.com/cgsweep/cgsweep/internal/numeric/threads"
+	"github.com/cgsweep/cgsweep/internal/task/ondisk"
 )
 
 // A meter measures a run on all its threads, together with its earlier parts. It

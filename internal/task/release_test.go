@@ -25,8 +25,8 @@ func releasedSolver(text string) *Solver {
 	return testkit.OrPanic(NewSolver(spec))
 }
 
-// runDigest is a short hash of a run's status, counts and bits of f.
-func runDigest(o messages.Outcome) string {
+// RunDigest is a short hash of a run's status, counts and bits of f.
+func RunDigest(o messages.Outcome) string {
 	sum := sha256.Sum256(fmt.Append(nil, o.Status, o.Iterations, o.FEvals, o.GEvals, o.Restarts, o.SlopeSteps, fmt.Sprintf(" %x", o.F)))
 	return fmt.Sprintf("%x", sum[:3])
 }
@@ -49,7 +49,7 @@ func TestConvergedRunsOfTheFirstReleaseKeepTheirResults(t *testing.T) {
 			if want == "-" {
 				continue
 			}
-			if got := testkit.OrPanic(runner.Run(t.Context(), Task{s, problems[k], n, start}, nil)); runDigest(got) != want {
+			if got := testkit.OrPanic(runner.Run(t.Context(), Task{s, problems[k], n, start}, nil)); RunDigest(got) != want {
 				t.Errorf("%s on %s at n = %d from start %d has changed to %+v", fields[0], problems[k].Spec.Name, n, start, got)
 			}
 		}

@@ -8,9 +8,9 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/cgsweep/cgsweep/internal/checkpoint"
-	"github.com/cgsweep/cgsweep/internal/checkpoint/ondisk"
-	"github.com/cgsweep/cgsweep/internal/threads"
+	"github.com/cgsweep/cgsweep/internal/numeric/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/threads"
+	"github.com/cgsweep/cgsweep/internal/task/ondisk"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"

@@ -25,7 +25,7 @@ func TestBitsArePinnedToTheNumericsVersionForSIFFiles(t *testing.T) {
 		{"FIT.SIF", "M", 21, "0b25c194f86f071d"},
 		{"FIT.SIF", "M", 700, "00d30f194577bfe8"},
 	} {
-		content := testkit.Must(os.ReadFile("../sif/testdata/" + c.file))(t)
+		content := testkit.Must(os.ReadFile("../source/sif/testdata/" + c.file))(t)
 		d := problem.Definition{SIF: problem.NewFile(c.file, content), Params: map[string]float64{c.parameter: c.size}}
 		p := testkit.Must(problem.CompileWith(d, func(problem.File) ([]byte, error) { return content, nil }))(t)
 		instance, grad, hash := testkit.Must(p.Instance(p.Dimension()))(t), make([]float64, p.Dimension()), sha256.New()

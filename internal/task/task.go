@@ -8,8 +8,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/cgsweep/cgsweep/internal/setting"
-	"github.com/cgsweep/cgsweep/internal/threads"
+	"github.com/cgsweep/cgsweep/internal/numeric/threads"
+	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )

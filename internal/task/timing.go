@@ -4,8 +4,8 @@ import (
 	"context"
 	"time"
 
-	"github.com/cgsweep/cgsweep/internal/checkpoint/ondisk"
-	"github.com/cgsweep/cgsweep/internal/threads"
+	"github.com/cgsweep/cgsweep/internal/numeric/threads"
+	"github.com/cgsweep/cgsweep/internal/task/ondisk"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 

@@ -12,8 +12,8 @@ import (
 	"sync"
 	"weak"
 
-	"github.com/cgsweep/cgsweep/internal/array"
-	"github.com/cgsweep/cgsweep/internal/datafile"
+	"github.com/cgsweep/cgsweep/internal/numeric/array"
+	"github.com/cgsweep/cgsweep/internal/source/datafile"
 )
 
 // loadData adds a definition's arrays to the model, with their memory and warnings.

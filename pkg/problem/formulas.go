@@ -10,8 +10,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/cgsweep/cgsweep/internal/formula"
-	"github.com/cgsweep/cgsweep/internal/threads"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/numeric/threads"
 )
 
 type formulaObjective struct{ *formula.Objective }

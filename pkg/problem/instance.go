@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/cgsweep/cgsweep/internal/vec"
+	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
 // An Instance is a problem at one dimension. It is not safe for concurrent use.

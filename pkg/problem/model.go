@@ -3,7 +3,7 @@ package problem
 import (
 	"context"
 
-	"github.com/cgsweep/cgsweep/internal/array"
+	"github.com/cgsweep/cgsweep/internal/numeric/array"
 )
 
 // A model is what one kind of definition compiles to: formulas, a SIF file or

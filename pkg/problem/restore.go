@@ -5,7 +5,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 
-	"github.com/cgsweep/cgsweep/internal/restore"
+	"github.com/cgsweep/cgsweep/internal/source/restore"
 )
 
 func compileRestore(d Definition, contents Contents) (model, error) {

@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/cgsweep/cgsweep/internal/separable"
-	"github.com/cgsweep/cgsweep/internal/sif"
+	"github.com/cgsweep/cgsweep/internal/source/separable"
+	"github.com/cgsweep/cgsweep/internal/source/sif"
 )
 
 // compileSIF decodes the SIF file of a definition.

@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/cgsweep/cgsweep/internal/formula"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 )
 
 // Warnings returns what is allowed at dimension n but is probably not meant, such

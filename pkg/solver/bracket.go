@@ -3,7 +3,7 @@ package solver
 import (
 	"math"
 
-	"github.com/cgsweep/cgsweep/internal/vec"
+	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
 // A bracket encloses an acceptable step. At lo, φ has fallen enough and is still

@@ -8,7 +8,7 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/cgsweep/cgsweep/internal/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/checkpoint"
 )
 
 // A snapshot holds the numbers of a run just before a line search. A search changes

@@ -1,6 +1,6 @@
 package solver
 
-import "github.com/cgsweep/cgsweep/internal/precondition"
+import "github.com/cgsweep/cgsweep/internal/numeric/precondition"
 
 // LineSearch names a line search. Below, φ(α) = f(x + αd).
 type LineSearch string

@@ -3,7 +3,7 @@ package solver
 import (
 	"math"
 
-	"github.com/cgsweep/cgsweep/internal/formula"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 )
 
 // A guide is a method as a run sees it, whichever way it was written.

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
-	"github.com/cgsweep/cgsweep/internal/vec"
+	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
 // FromGonum returns the objective of a gonum problem, or nil if that lacks Func or Grad.

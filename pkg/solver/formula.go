@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/cgsweep/cgsweep/internal/formula"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 )
 
 // A Definition is a method as the catalogue or a sweep file states it.

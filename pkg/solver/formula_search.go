@@ -1,6 +1,6 @@
 package solver
 
-import "github.com/cgsweep/cgsweep/internal/formula"
+import "github.com/cgsweep/cgsweep/internal/compiler/formula"
 
 // formulaTests are the tests of a [Search].
 type formulaTests struct{ *formulas }

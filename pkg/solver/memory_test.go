@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/cgsweep/cgsweep/internal/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/threads"
 	"github.com/cgsweep/cgsweep/internal/testkit"
-	"github.com/cgsweep/cgsweep/internal/threads"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 

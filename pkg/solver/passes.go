@@ -3,8 +3,8 @@ package solver
 import (
 	"slices"
 
-	"github.com/cgsweep/cgsweep/internal/threads"
-	"github.com/cgsweep/cgsweep/internal/vec"
+	"github.com/cgsweep/cgsweep/internal/numeric/threads"
+	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
 // passes makes the solver's passes over whole vectors. It cuts a long vector into fixed

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/cgsweep/cgsweep/internal/formula"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 )
 
 // rule checks a solver, and compiles the formulas of its method together with those of

@@ -4,9 +4,9 @@ import (
 	"math"
 	"time"
 
-	"github.com/cgsweep/cgsweep/internal/checkpoint"
-	"github.com/cgsweep/cgsweep/internal/formula"
-	"github.com/cgsweep/cgsweep/internal/vec"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/numeric/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
 // A run is one minimisation in progress.

@@ -3,9 +3,9 @@ package solver
 import (
 	"math"
 
-	"github.com/cgsweep/cgsweep/internal/formula"
-	"github.com/cgsweep/cgsweep/internal/precondition"
-	"github.com/cgsweep/cgsweep/internal/vec"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/numeric/precondition"
+	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
 // formulas evaluates the formulas of a run's method and settings. It gives them the

@@ -9,7 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/cgsweep/cgsweep/internal/names"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
 // A Search is a textbook line search whose tests are formulas. In them, f and g belong to

@@ -4,13 +4,13 @@ import (
 	"cmp"
 	"time"
 
-	"github.com/cgsweep/cgsweep/internal/formula"
-	"github.com/cgsweep/cgsweep/internal/precondition"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/numeric/precondition"
 )
 
 // NumericsVersion changes whenever any run may give other bits than before.
 // It is part of every task's id, so results of different versions never mix.
-const NumericsVersion = 2
+const NumericsVersion = 3
 
 // Stop says when a run ends.
 type Stop struct {

@@ -20,9 +20,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cgsweep/cgsweep/internal/checkpoint"
-	"github.com/cgsweep/cgsweep/internal/formula"
-	"github.com/cgsweep/cgsweep/internal/threads"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/numeric/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/threads"
 )
 
 // An Objective returns f(x) and, unless grad is nil, stores the gradient in the elements

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/cgsweep/cgsweep/internal/names"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
 // maxPairs limits the memory of a preconditioner.

@@ -1,10 +1,10 @@
 package solver
 
 import (
-	"github.com/cgsweep/cgsweep/internal/formula"
-	"github.com/cgsweep/cgsweep/internal/precondition"
-	"github.com/cgsweep/cgsweep/internal/threads"
-	"github.com/cgsweep/cgsweep/internal/vec"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/numeric/precondition"
+	"github.com/cgsweep/cgsweep/internal/numeric/threads"
+	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
 // A Workspace is the memory of a run, for callers who want to use it again. That is five

@@ -7,9 +7,9 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/cgsweep/cgsweep/internal/names"
-	"github.com/cgsweep/cgsweep/internal/restore"
-	"github.com/cgsweep/cgsweep/internal/sif"
+	"github.com/cgsweep/cgsweep/internal/source/restore"
+	"github.com/cgsweep/cgsweep/internal/source/sif"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
 

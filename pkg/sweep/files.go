@@ -12,8 +12,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/cgsweep/cgsweep/internal/names"
-	"github.com/cgsweep/cgsweep/internal/textfile"
+	"github.com/cgsweep/cgsweep/internal/text/names"
+	"github.com/cgsweep/cgsweep/internal/text/textfile"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
 

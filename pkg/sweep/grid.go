@@ -7,8 +7,8 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/cgsweep/cgsweep/internal/names"
-	"github.com/cgsweep/cgsweep/internal/setting"
+	"github.com/cgsweep/cgsweep/internal/task/setting"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
 // A grid holds the settings that the sweep, or one entry of methods, gives.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/cgsweep/cgsweep/internal/names"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
 // otherKeyNames are what papers, SciPy and MATLAB call our keys, in the form of keyIdentity.

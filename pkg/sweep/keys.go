@@ -6,7 +6,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/cgsweep/cgsweep/internal/names"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
 // The keys of each kind of mapping.

@@ -8,10 +8,10 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/cgsweep/cgsweep/internal/formula"
-	"github.com/cgsweep/cgsweep/internal/names"
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
 	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
 var reportKeys = []string{"baseline", "metric", "ties", "seed", "columns", "max_ratio", "figure_size", "all_settings", "latex"}

@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/cgsweep/cgsweep/configs"
-	"github.com/cgsweep/cgsweep/internal/setting"
+	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/internal/testkit"
 )
 

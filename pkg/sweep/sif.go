@@ -13,7 +13,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/cgsweep/cgsweep/internal/sif"
+	"github.com/cgsweep/cgsweep/internal/source/sif"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
 

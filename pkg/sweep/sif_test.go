@@ -16,7 +16,7 @@ import (
 func sifTestFolder(t *testing.T) string {
 	t.Helper()
 	dir := t.TempDir()
-	if err := os.CopyFS(dir, os.DirFS("../../internal/sif/testdata")); err != nil {
+	if err := os.CopyFS(dir, os.DirFS("../../internal/source/sif/testdata")); err != nil {
 		t.Fatal(err)
 	}
 	chain, err := os.ReadFile(filepath.Join(dir, "CHAIN.SIF"))

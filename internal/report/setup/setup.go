@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
 	"github.com/cgsweep/cgsweep/internal/report/mathtex"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
 // A Study is what the paragraph describes.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
 // A clause is something that is true of some solvers.

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/cgsweep/cgsweep/internal/names"
+	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
 // A Piece is text on one level: 1 for a superscript, −1 for a subscript, and otherwise 0.

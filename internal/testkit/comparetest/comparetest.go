@@ -9,9 +9,9 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
-	"github.com/cgsweep/cgsweep/internal/compare/resultcsv"
-	"github.com/cgsweep/cgsweep/internal/textfile"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/internal/results/resultcsv"
+	"github.com/cgsweep/cgsweep/internal/text/textfile"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 

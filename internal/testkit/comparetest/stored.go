@@ -3,8 +3,8 @@ package comparetest
 import (
 	"testing"
 
-	"github.com/cgsweep/cgsweep/internal/compare"
-	"github.com/cgsweep/cgsweep/internal/compare/resultdb"
+	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/internal/results/resultdb"
 	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"

@@ -1,0 +1,74 @@
+package worker
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/cgsweep/cgsweep/internal/task"
+	"github.com/cgsweep/cgsweep/internal/text/bytesize"
+)
+
+// A compiler checks a batch's tasks as strictly as a sweep file is checked. It
+// compiles each solver once, and holds one problem at a time, because the batch
+// has reserved the memory of only one task.
+type compiler struct {
+	worker  *worker
+	holding *holding
+	solvers []*task.Solver
+
+	loan *loan
+	// problem is the compiled form of the batch's problem at problemIndex, or nil.
+	problem      *task.Problem
+	problemIndex int
+}
+
+// newCompiler returns a compiler, which the caller must close.
+func (w *worker) newCompiler(h *holding) *compiler {
+	return &compiler{worker: w, holding: h, solvers: make([]*task.Solver, len(h.batch.Solvers))}
+}
+
+func (c *compiler) close() { c.loan.end() }
+
+func (c *compiler) compile(ctx context.Context, index int) (t task.Task, err error) {
+	batch := &c.holding.batch
+	entry := batch.Tasks[index]
+	if c.solvers[entry.Solver] == nil {
+		if c.solvers[entry.Solver], err = task.NewSolver(batch.Solvers[entry.Solver]); err != nil {
+			return t, err
+		}
+	}
+	if c.problem == nil || c.problemIndex != entry.Problem {
+		if err := c.changeProblem(ctx, entry.Problem); err != nil {
+			return t, err
+		}
+	}
+	t = task.Task{Solver: c.solvers[entry.Solver], Problem: c.problem, Dimension: entry.Dimension, Start: entry.Start}
+	if err := t.Problem.Check(t.Dimension); err != nil {
+		return t, err
+	}
+	return t, c.checkFits(t.Memory())
+}
+
+func (c *compiler) changeProblem(ctx context.Context, index int) error {
+	problems := c.holding.batch.Problems
+	c.problem, c.problemIndex = nil, index
+	if err := c.checkFits(task.FileBytes(problems[index])); err != nil {
+		return err
+	}
+	next, err := c.worker.cache.borrow(problems[index], len(problems) == 1)
+	if err != nil {
+		return err
+	}
+	c.loan.end() // only now, so that a file of both problems stays
+	c.loan = next
+	c.worker.trimCache()
+	c.problem, err = c.loan.compile(ctx)
+	return err
+}
+
+func (c *compiler) checkFits(need int64) error {
+	if reserved := c.holding.memory; need > reserved {
+		return fmt.Errorf("the task needs %v, but came from the queue for %v", bytesize.Size(need), bytesize.Size(reserved))
+	}
+	return nil
+}

@@ -1,0 +1,111 @@
+package worker
+
+import (
+	"context"
+	"math"
+	"sync"
+	"time"
+
+	"github.com/cgsweep/cgsweep/internal/task/ondisk"
+	"github.com/cgsweep/cgsweep/pkg/messages"
+	"github.com/cgsweep/cgsweep/pkg/solver"
+)
+
+var notANumber = messages.Float(math.NaN())
+
+// A holding is a batch that occupies a slot, with its progress.
+type holding struct {
+	batch  messages.Batch
+	memory int64
+	stop   context.CancelCauseFunc
+	// reporting is held from taking a report until it is delivered.
+	reporting sync.Mutex
+
+	mu sync.Mutex
+	// The tasks from next up to end are waiting; later ones were handed back.
+	next, end int
+	running   bool
+	began     time.Time
+	current   messages.Progress
+	// checkpoint is that of the running task, or nil.
+	checkpoint *ondisk.File
+	// unsent holds what the next report will say, and finished the checkpoints of its results.
+	unsent   messages.Report
+	finished []*ondisk.File
+}
+
+// start takes the next waiting task.
+func (h *holding) start() (index int, more bool) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if h.next == h.end {
+		return 0, false
+	}
+	h.running, h.began, h.checkpoint = true, time.Now(), nil
+	h.current = messages.Progress{Index: h.next, GradNorm: notANumber}
+	h.next++
+	return h.current.Index, true
+}
+
+func (h *holding) setCheckpoint(file *ondisk.File) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.checkpoint = file
+}
+
+func (h *holding) hasStarted() bool {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	return h.next > 0
+}
+
+func (h *holding) observe(iterate solver.Iterate) {
+	h.mu.Lock()
+	h.current.Iteration, h.current.GradNorm = iterate.Iterations, messages.Float(iterate.GradNorm)
+	h.mu.Unlock()
+}
+
+func (h *holding) finish(result messages.Result) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.running = false
+	h.unsent.Results = append(h.unsent.Results, result)
+	h.unsent.Seconds += time.Since(h.began).Seconds()
+	if h.checkpoint.Exists() {
+		h.unsent.Checkpointed, h.finished = true, append(h.finished, h.checkpoint)
+	}
+}
+
+// interrupt hands back the running task.
+func (h *holding) interrupt() {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.running = false
+	h.unsent.Returned = append(h.unsent.Returned, h.current.Index)
+}
+
+// takeReport returns the results so far with their checkpoints, and hands back the
+// waiting tasks.
+func (h *holding) takeReport() (messages.Report, []*ondisk.File) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	report, checkpoints := h.unsent, h.finished
+	report.Batch = h.batch.ID
+	for index := h.next; index < h.end; index++ {
+		report.Returned = append(report.Returned, index)
+	}
+	h.end, h.unsent, h.finished = h.next, messages.Report{}, nil
+	return report, checkpoints
+}
+
+func (h *holding) progress() *messages.Progress {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	if !h.running {
+		return nil
+	}
+	progress := h.current
+	progress.Seconds = time.Since(h.began).Seconds()
+	progress.SavedSeconds = h.checkpoint.Progress().Seconds()
+	return &progress
+}

@@ -1,0 +1,72 @@
+package coordinatorcli
+
+import (
+	"context"
+	"errors"
+
+	"github.com/dustin/go-humanize/english"
+	"github.com/spf13/cobra"
+
+	"github.com/cgsweep/cgsweep/internal/cluster/coordinator"
+	"github.com/cgsweep/cgsweep/internal/store"
+	"github.com/cgsweep/cgsweep/internal/text/badinput"
+	"github.com/cgsweep/cgsweep/internal/text/bytesize"
+	"github.com/cgsweep/cgsweep/pkg/sweep"
+)
+
+func newPlanCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "plan FILE|STUDY",
+		Short: "Check a sweep and say what running it would take",
+		Long: `Check a sweep, and print its axes, its tasks, how many of them are stored, the
+dimensions that are skipped, and the memory of its largest task. Nothing is
+computed or written.`,
+		Example:           `  coordinator plan my-study.yaml`,
+		Args:              cobra.ExactArgs(1),
+		ValidArgsFunction: completeSweepFile,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			s, err := sweep.LoadWith(args[0], sifDir(cmd))
+			if err != nil {
+				return badinput.Mark(err)
+			}
+			warnOf(cmd, s.Warnings)
+			plan, err := store.NewPlan(s)
+			if err != nil {
+				return err
+			}
+			stored, err := countStored(cmd.Context(), dataDir(cmd), plan)
+			if err != nil {
+				return err
+			}
+			budget, err := coordinator.Budget(plan)
+			if err != nil {
+				return err
+			}
+
+			out := newColumns(cmd.OutOrStdout())
+			out.rowf("sweep\t%s", s.Name)
+			for _, axis := range s.Axes() {
+				out.rowf("%s\t%s", axis.Name, axis)
+			}
+			out.rowf("tasks\t%d (%s × %s)", s.Len(), english.Plural(len(s.Solvers), "solver", ""), english.Plural(s.Instances(), "instance", ""))
+			out.rowf("stored\t%d", stored)
+			out.rowf("to compute\t%d", s.Len()-stored)
+			for _, skip := range s.Skips {
+				out.rowf("skipped\t%s", skip)
+			}
+			out.rowf("peak memory\t%s for a worker that runs the largest task", bytesize.Size(budget))
+			return out.Flush()
+		},
+	}
+}
+
+func countStored(ctx context.Context, dir string, plan *store.Plan) (int, error) {
+	db, err := store.OpenReadOnly(ctx, dir)
+	if errors.Is(err, store.ErrNotFound) {
+		return 0, nil
+	} else if err != nil {
+		return 0, err
+	}
+	defer db.Close()
+	return db.Stored(ctx, plan)
+}

@@ -1,0 +1,319 @@
+package resultcsv
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/internal/text/textfile"
+	"github.com/cgsweep/cgsweep/pkg/solver"
+)
+
+// A rowReader turns records into runs.
+type rowReader struct {
+	*sheet
+	numbers notation
+	builder *compare.Builder
+	// severalStarts holds the problems that have more than one starting point.
+	severalStarts map[string]bool
+	// above is the instance of the last row, as it was written.
+	above struct{ problem, dimension string }
+	// continued lists the lines that took their problem from the row above.
+	continued []int
+}
+
+func newRowReader(s *sheet, builder *compare.Builder, decimal textfile.Mark) *rowReader {
+	return &rowReader{sheet: s, numbers: s.notation(decimal), builder: builder, severalStarts: s.problemsWithSeveralStarts()}
+}
+
+// problemsWithSeveralStarts finds the problems whose rows differ only in a column such as "Initial point".
+func (s *sheet) problemsWithSeveralStarts() map[string]bool {
+	g := &s.groups[0]
+	if !g.has(startingPoint) || g.has(start) {
+		return nil
+	}
+	several, points := make(map[string]bool), make(map[[2]string]string)
+	var instance [2]string
+	for r := range s.results() {
+		instance = [2]string{cmp.Or(s.cell(r, g, problemName), instance[0]), cmp.Or(s.cell(r, g, dimension), instance[1])}
+		point := s.cell(r, g, startingPoint)
+		if earlier, seen := points[instance]; seen && earlier != point {
+			several[instance[0]] = true
+		}
+		points[instance] = point
+	}
+	return several
+}
+
+// A row holds the numbers of one run.
+type row struct {
+	values [fieldCount]float64 // NaN where not given
+	given  [fieldCount]bool
+	// failed is a cost cell that marks a failure, and dash one that says "none".
+	failed, dash string
+}
+
+const (
+	// largestCount is where float64 stops holding every whole number.
+	largestCount = 1 << 53
+	// longestName is about the most that TeX can set on one line.
+	longestName = 1000
+)
+
+func (rr *rowReader) read(r record) error {
+	if err := rr.checkWidth(r); err != nil {
+		return err
+	}
+	if err := rr.checkParts(r); err != nil {
+		return err
+	}
+	instance, err := rr.instance(r)
+	for n := 0; err == nil && n < len(rr.groups); n++ {
+		err = rr.readRun(r, &rr.groups[n], instance)
+	}
+	return err
+}
+
+// instance takes from the row above what a paper's table leaves out for a
+// further dimension, start or solver of the same problem.
+func (rr *rowReader) instance(r record) (compare.Instance, error) {
+	g := &rr.groups[0]
+	name, size, point := rr.text(r, g, problemName), rr.cell(r, g, dimension), rr.cell(r, g, startingPoint)
+	if name == "" && rr.above.problem != "" && size+point+rr.cell(r, g, start)+rr.cell(r, g, solverLabel) != "" {
+		name, size = rr.above.problem, cmp.Or(size, rr.above.dimension)
+		rr.continued = append(rr.continued, r.line)
+	}
+	rr.above.problem, rr.above.dimension = name, size
+	if rr.severalStarts[name] {
+		name += " start=" + point
+	}
+	if err := checkName(problemName, name); err != nil {
+		return compare.Instance{}, err
+	}
+	// Only our own results.csv, which has slope_steps, leaves an unknown dimension empty.
+	if size == "" && g.has(dimension) && !g.has(slopeSteps) {
+		return compare.Instance{}, checkName(dimension, size)
+	}
+	var row row
+	if err := rr.readNumber(&row, g, dimension, size); err != nil {
+		return compare.Instance{}, err
+	}
+	if err := rr.readNumber(&row, g, start, rr.cell(r, g, start)); err != nil {
+		return compare.Instance{}, err
+	}
+	return compare.Instance{Problem: name, Dimension: row.countOrZero(dimension), Start: row.countOrZero(start)}, nil
+}
+
+func checkName(f field, name string) error {
+	switch size := len(name); {
+	case size == 0:
+		return fmt.Errorf("the %s is empty; fill it in on every row, also where cells were merged", f)
+	case size > longestName:
+		return fmt.Errorf("the %s has %d bytes, and the limit is %d; is a quotation mark out of place?", f, size, longestName)
+	}
+	return nil
+}
+
+func (rr *rowReader) readRun(r record, g *group, instance compare.Instance) error {
+	label := cmp.Or(g.solver, rr.text(r, g, solverLabel))
+	if err := checkName(solverLabel, label); err != nil {
+		return err
+	}
+	var row row
+	for f := restarts; f <= cpuSeconds; f++ {
+		if err := rr.readNumber(&row, g, f, rr.cell(r, g, f)); err != nil {
+			return err
+		}
+	}
+	run, err := rr.run(r, g, &row)
+	if err != nil {
+		return err
+	}
+	who := compare.Solver{Label: label, Method: cmp.Or(g.solver, rr.text(r, g, method)), Sigma: row.values[sigma], C: row.values[constant]}
+	who.Variant = make(compare.Variant, len(compare.VariantKeys))
+	for k := range who.Variant {
+		who.Variant[k] = rr.text(r, g, variant+field(k))
+	}
+	err = rr.builder.Add(who, instance, run)
+	if errors.Is(err, compare.ErrDuplicate) {
+		return rr.duplicateError(g, label, instance)
+	}
+	return err
+}
+
+func (rr *rowReader) duplicateError(g *group, label string, instance compare.Instance) error {
+	text := fmt.Sprintf("%.40q already has a result on %.40q", label, instance.Problem)
+	if instance.Dimension > 0 {
+		text += fmt.Sprintf(" at n = %d", instance.Dimension)
+	}
+	text += "; remove one of the two rows, or tell them apart by the columns solver, dimension or start (0, 1, 2, …)"
+	if !g.has(dimension) || !g.has(solverLabel) {
+		text += ". " + rr.describeColumns(g)
+	}
+	return errors.New(text)
+}
+
+// checkWidth refuses a row whose cells may stand under the wrong headings.
+func (rr *rowReader) checkWidth(r record) error {
+	named := len(rr.columns)
+	for rr.columns[named-1].heading == "" {
+		named--
+	}
+	switch {
+	case rr.perprof != nil && len(r.cells) < rr.perprof.leastCells():
+		return fmt.Errorf("the line has %d values, but needs %d for the problem, the exit flag and the time", len(r.cells), rr.perprof.leastCells())
+	case rr.perprof != nil:
+		return nil
+	case rr.delimiter == spaces && len(r.cells) != named:
+		return fmt.Errorf("the row has %d cells under %d headings (%s); spaces cannot show an empty cell, so write F for each cost of a failed run, "+
+			"and put a name that has spaces between quotation marks", len(r.cells), named, compare.ListSome("%.40q", rr.headings()))
+	case countFilled(r.cells) == 1:
+		return fmt.Errorf("the row is all in one cell; separate its cells by %q, as the headings are", rr.delimiter)
+	case len(r.cells) < named:
+		// People leave out the costs of a failure. Any other short row may have been cut off.
+		if ending, known := statusOf(rr.cell(r, &rr.groups[0], status)); known && !isSolved(ending) && len(rr.groups) == 1 {
+			return nil
+		}
+		return fmt.Errorf("the row has %d cells under %d headings; add the missing cells, which may be empty", len(r.cells), named)
+	case countFilled(r.cells[named:]) > 0 || len(r.cells) > len(rr.columns) && rr.mayBeCutAtComma(r):
+		return fmt.Errorf("the row has %d cells under %d headings; give each column a heading, and put a name or number with %q in it between quotation marks",
+			len(r.cells), named, rr.delimiter)
+	}
+	return nil
+}
+
+// mayBeCutAtComma reports whether a number may have lost its decimals to the
+// next cell, which pushes an empty last cell past the headings.
+func (rr *rowReader) mayBeCutAtComma(r record) bool {
+	digits := func(k int) bool { return r.cells[k] != "" && strings.Trim(r.cells[k], "+-0123456789eE") == "" }
+	for _, g := range rr.groups {
+		for f := sigma; f <= cpuSeconds && rr.delimiter == ','; f++ {
+			if k := g.places[f].column; g.has(f) && digits(k) && digits(k+1) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// checkParts refuses a cell such as 18/63 under the heading NI/NF/NG.
+func (rr *rowReader) checkParts(r record) error {
+	for k, c := range rr.columns {
+		if cell := cellAt(r.cells, k); len(c.parts) > 1 && cell != "" && !isMark(cell) && len(c.split(cell)) != len(c.parts) {
+			return fmt.Errorf("the heading %.40q names %d values, but %.40q has %d; give them all, or write F for a failure",
+				c.heading, len(c.parts), cell, len(c.split(cell)))
+		}
+	}
+	return nil
+}
+
+// text takes off the apostrophe that keeps a name from being a spreadsheet's formula.
+func (rr *rowReader) text(r record, g *group, f field) string {
+	text := rr.cell(r, g, f)
+	if bare := strings.TrimLeft(text, "' "); strings.HasPrefix(text, "'") && strings.IndexAny(bare, "=+-@") == 0 {
+		return text[1:]
+	}
+	return text
+}
+
+func (rr *rowReader) readNumber(row *row, g *group, f field, text string) error {
+	if err := row.set(f, text, rr.numbers); err != nil {
+		return fmt.Errorf("%s %.40q %w", rr.heading(g, f), text, err)
+	}
+	return nil
+}
+
+func (row *row) countOrZero(f field) int {
+	if !row.given[f] {
+		return 0
+	}
+	return int(row.values[f])
+}
+
+func (row *row) set(f field, text string, numbers notation) error {
+	row.values[f] = math.NaN()
+	if text == "" {
+		return nil
+	}
+	value, err := numbers.parse(text, f.isWhole())
+	isCost, isKey := f.isCost(), f == dimension || f == start
+	is := func(words []string) bool { return err != nil && isAmong(words, text) }
+	switch {
+	case isKey && (err == nil || errors.Is(err, errNotANumber)):
+		if err != nil || !isCount(value) {
+			return errors.New("must be a whole number and not negative")
+		}
+		if f == dimension && value == 0 {
+			return errors.New("must be at least 1")
+		}
+	case is(failureMarks), isCost && math.IsInf(value, 1):
+		if isCost {
+			row.failed = text
+		}
+		return nil
+	case is(dashes), isCost && math.IsNaN(value):
+		if isCost {
+			row.dash = text
+		}
+		return nil
+	case err != nil:
+		return err
+	case f.isWhole() && !isCount(value):
+		return errors.New("must be a whole number and not negative; for a failure write F")
+	case isCost && value < 0:
+		return errors.New("must not be negative; for a failure write F")
+	}
+	row.values[f], row.given[f] = value, true
+	return nil
+}
+
+func isCount(value float64) bool {
+	return value >= 0 && value <= largestCount && value == math.Trunc(value)
+}
+
+// run returns nil for a task that has no result.
+func (rr *rowReader) run(r record, g *group, row *row) (*compare.Run, error) {
+	ending, err := rr.status(r, g, row)
+	if ending == missing || err != nil {
+		return nil, err
+	}
+	measures, err := rr.readMeasures(r)
+	if err != nil {
+		return nil, err
+	}
+	v := &row.values
+	return &compare.Run{
+		Status: ending, Iterations: v[iterations], FEvals: v[fEvals], GEvals: v[gEvals],
+		Restarts: v[restarts], SlopeSteps: v[slopeSteps], CPUSeconds: v[cpuSeconds],
+		ForcedRestarts: v[forcedRestarts], Threads: v[threads], Measures: measures,
+		F: v[finalF], HasF: row.given[finalF], GradNorm: v[gradNorm], HasGradNorm: row.given[gradNorm],
+		Worker: rr.builder.Worker(rr.text(r, g, worker)), Error: rr.text(r, g, errorText),
+	}, nil
+}
+
+func (rr *rowReader) status(r record, g *group, row *row) (solver.Status, error) {
+	hasCost := slices.ContainsFunc(costs, func(f field) bool { return row.given[f] })
+	text := rr.cell(r, g, status)
+	if text != "" {
+		ending, err := rr.readStatus(g, text)
+		if isSolved(ending) && row.failed != "" {
+			return "", fmt.Errorf("the status is %q but a cost is %q; correct one of them", text, row.failed)
+		}
+		return ending, err
+	}
+	switch {
+	case row.failed != "":
+		return compare.Failed, nil
+	case hasCost && g.has(status):
+		return "", errors.New("the status is empty; write converged or failed")
+	case hasCost:
+		return solver.Converged, nil
+	case row.dash != "":
+		return "", fmt.Errorf("%q may mean that the run failed or that it was not made; write F for a failure, or leave the costs empty", row.dash)
+	}
+	return missing, nil
+}

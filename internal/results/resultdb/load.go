@@ -1,0 +1,35 @@
+// Package resultdb reads the results of a stored sweep for package compare, as
+// package resultcsv reads those of a file.
+package resultdb
+
+import (
+	"context"
+	"math"
+
+	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/internal/store"
+)
+
+// Load reads a stored sweep, finished or not.
+func Load(ctx context.Context, st *store.Store, name string) (*compare.Results, error) {
+	stored, err := st.Sweep(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	source := compare.Source{Name: stored.Name, Created: stored.Created, Version: stored.Version, Numerics: stored.Plan.Numerics}
+	builder := compare.NewSweepBuilder(source, stored.Plan.Sweep)
+	for result, err := range st.Results(ctx, stored) {
+		if err != nil {
+			return nil, err
+		}
+		var measures []string
+		if result.Problem < len(stored.Plan.Measures) { // a plan of format 1 has none
+			measures = stored.Plan.Measures[result.Problem]
+		}
+		run := builder.Add(result.Index, result.Outcome, measures, compare.Worker{Name: result.Worker.Name, CPU: result.Worker.CPU})
+		if result.ForcedRestartsUnknown {
+			run.ForcedRestarts = math.NaN()
+		}
+	}
+	return builder.Results(), nil
+}
