@@ -38,14 +38,29 @@ func splitRows(text string, firstLine int, delimiter rune) iter.Seq2[record, err
 	if delimiter == spaces || delimiter == ampersand {
 		rows = lineRows
 	}
+	if delimiter == '|' {
+		text = withoutNormBars(text)
+	}
+	hasPowers := mayHavePowers(text)
 	return func(yield func(record, error) bool) {
 		for r, err := range rows(text, firstLine, delimiter) {
 			textfile.TrimCells(r.cells)
+			for k := 0; hasPowers && k < len(r.cells); k++ {
+				r.cells[k] = withPlainExponents(r.cells[k])
+			}
 			if (err != nil || slices.ContainsFunc(r.cells, hasContent)) && !yield(r, err) {
 				return
 			}
 		}
 	}
+}
+
+// normBars matches ||g|| and $|g|$, whose bars separate no cells.
+var normBars = regexp.MustCompile(`(?:\|\||\$\|) ?((?:g|∇|\\nabla)[^|\n]{0,12})\|[|$]`)
+
+// withoutNormBars also replaces \|, which is a norm in LaTeX and an escaped bar in Markdown.
+func withoutNormBars(text string) string {
+	return normBars.ReplaceAllString(strings.ReplaceAll(text, `\|`, "‖"), "‖$1‖")
 }
 
 // hasContent is false for an empty cell and for a piece of a horizontal line.
@@ -85,7 +100,8 @@ func csvRows(text string, firstLine int, delimiter rune) iter.Seq2[record, error
 
 func removeMarkdownBold(cells []string) {
 	for k, cell := range cells {
-		if cell = strings.TrimSpace(cell); len(cell) > 4 && strings.HasPrefix(cell, "**") && strings.HasSuffix(cell, "**") {
+		cell = strings.TrimSpace(cell)
+		if len(cell) > 4 && strings.HasPrefix(cell, "**") && strings.HasSuffix(cell, "**") {
 			cells[k] = cell[2 : len(cell)-2]
 		}
 	}
@@ -101,9 +117,10 @@ func lineRows(text string, firstLine int, delimiter rune) iter.Seq2[record, erro
 			} else {
 				r.cells = splitLaTeX(r.text)
 			}
-			if number++; !yield(r, nil) {
+			if !yield(r, nil) {
 				return
 			}
+			number++
 		}
 	}
 }
@@ -139,8 +156,9 @@ var (
 	latexLayout = regexp.MustCompile(`\\\\(\[[^]]*\])?|\\(begin|end)\{.*|\\(hline|toprule|midrule|bottomrule|addlinespace|centering|end(first)?head|end(last)?foot)\b` +
 		`|\\(cline|cmidrule)(\([a-z]*\))?\{[^}]*\}|\\multirow\{[^}]*\}\{[^}]*\}`)
 	latexSpan  = regexp.MustCompile(`^\s*\\multicolumn\{(\d{1,2})\}\{(?:[^{}]|\{[^{}]*\})*\}`)
-	latexFonts = regexp.MustCompile(`\\(text(bf|it|tt|rm|sc)?|math(bf|it|rm)|bf(series)?|it|bm|boldsymbol|emph|underline)\b|[${}]`)
-	latexSigns = strings.NewReplacer("\x00", "&", `\_`, "_", `\%`, "%", `\#`, "#", `\,`, " ", "~", " ")
+	latexFonts = regexp.MustCompile(`\\(text(bf|it|tt|rm|sc)?|math(bf|it|rm)|bf(series)?|it|bm|boldsymbol|emph|underline|num|left|right)\b|[${}]`)
+	latexSigns = strings.NewReplacer("\x00", "&", `\_`, "_", `\%`, "%", `\#`, "#", `\,`, " ", "~", " ", `\!`, "",
+		`\times`, "×", `\cdot`, "×", `\infty`, "Inf", `\Vert`, "‖", `\lVert`, "‖", `\rVert`, "‖")
 )
 
 // splitLaTeX returns the cells of one row of a tabular, as they would be printed.

@@ -144,7 +144,7 @@ func maybeSolver(name string) bool {
 }
 
 var (
-	gradientNorm    = regexp.MustCompile(`^(\|\|?|‖|∥|\\\|) ?(g|∇ ?f|\\nabla ?f|grad)[^/]*$`)
+	gradientNorm    = regexp.MustCompile(`^(\|\|?|‖‖?|∥|\\\|) ?(g|∇ ?f|\\nabla ?f|grad)[^/]*$`)
 	evaluationCount = regexp.MustCompile(`^# ?(f|g|∇f)$`)
 )
 

@@ -12,6 +12,7 @@ package resultcsv
 import (
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/results/compare"
@@ -88,12 +89,15 @@ func parse(source, text string, decimal textfile.Mark) (*compare.Results, error)
 	if unread := sheet.unreadHeadings(); len(unread) > 0 {
 		sheet.remark("Columns of %s that were not read: %s.", source, compare.ListSome("%.40q", unread))
 	}
-	if len(reader.continued) > 0 {
-		sheet.remark("Lines of %s that name no problem, and were given that of the line above: %s.", source, compare.ListSome("%d", reader.continued))
+	remarkOnLines := func(lines []int, what string) {
+		if len(lines) > 0 {
+			sheet.remark("Lines of %s %s: %s.", source, what, compare.ListSome("%d", slices.Compact(lines)))
+		}
 	}
-	if len(passed) > 0 {
-		sheet.remark("Lines of %s that were passed over as notes or totals: %s.", source, compare.ListSome("%d", passed))
-	}
+	remarkOnLines(reader.notFinite, "with a run that counts as failed all the same, because its f or gradient norm is not finite")
+	remarkOnLines(reader.doubtful, "with a run that counts as solved by its status, although its f or gradient norm is not finite")
+	remarkOnLines(reader.continued, "that name no problem, and were given that of the line above")
+	remarkOnLines(passed, "that were passed over as notes or totals")
 	results.Remarks = append(sheet.remarks, results.Remarks...)
 	return results, nil
 }

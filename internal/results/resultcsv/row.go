@@ -24,6 +24,9 @@ type rowReader struct {
 	above struct{ problem, dimension string }
 	// continued lists the lines that took their problem from the row above.
 	continued []int
+	// notFinite lists the lines without a status whose runs failed by their last f or
+	// gradient, and doubtful those whose status says solved in spite of such a value.
+	notFinite, doubtful []int
 }
 
 func newRowReader(s *sheet, builder *compare.Builder, decimal textfile.Mark) *rowReader {
@@ -55,6 +58,8 @@ type row struct {
 	given  [fieldCount]bool
 	// failed is a cost cell that marks a failure, and dash one that says "none".
 	failed, dash string
+	// endsBadly reports that f or the gradient norm is not finite, or is marked as a failure.
+	endsBadly bool
 }
 
 const (
@@ -240,7 +245,7 @@ func (row *row) set(f field, text string, numbers notation) error {
 		return nil
 	}
 	value, err := numbers.parse(text, f.isWhole())
-	isCost, isKey := f.isCost(), f == dimension || f == start
+	isCost, isKey, isFinal := f.isCost(), f == dimension || f == start, f == finalF || f == gradNorm
 	is := func(words []string) bool { return err != nil && isAmong(words, text) }
 	switch {
 	case isKey && (err == nil || errors.Is(err, errNotANumber)):
@@ -254,6 +259,7 @@ func (row *row) set(f field, text string, numbers notation) error {
 		if isCost {
 			row.failed = text
 		}
+		row.endsBadly = row.endsBadly || isFinal
 		return nil
 	case is(dashes), isCost && math.IsNaN(value):
 		if isCost {
@@ -268,6 +274,7 @@ func (row *row) set(f field, text string, numbers notation) error {
 		return errors.New("must not be negative; for a failure write F")
 	}
 	row.values[f], row.given[f] = value, true
+	row.endsBadly = row.endsBadly || isFinal && (math.IsNaN(value) || math.IsInf(value, 0))
 	return nil
 }
 
@@ -303,6 +310,9 @@ func (rr *rowReader) status(r record, g *group, row *row) (solver.Status, error)
 		if isSolved(ending) && row.failed != "" {
 			return "", fmt.Errorf("the status is %q but a cost is %q; correct one of them", text, row.failed)
 		}
+		if isSolved(ending) && row.endsBadly {
+			rr.doubtful = append(rr.doubtful, r.line)
+		}
 		return ending, err
 	}
 	switch {
@@ -310,6 +320,9 @@ func (rr *rowReader) status(r record, g *group, row *row) (solver.Status, error)
 		return compare.Failed, nil
 	case hasCost && g.has(status):
 		return "", errors.New("the status is empty; write converged or failed")
+	case hasCost && row.endsBadly:
+		rr.notFinite = append(rr.notFinite, r.line)
+		return solver.NonFinite, nil
 	case hasCost:
 		return solver.Converged, nil
 	case row.dash != "":

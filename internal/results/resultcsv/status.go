@@ -31,15 +31,22 @@ func isMark(cell string) bool {
 	return isAmong(dashes, cell) || isAmong(failureMarks, cell) || isAmong([]string{"nan", "inf"}, cell)
 }
 
+// statuses also has the words of SciPy, JuliaSmoothOptimizers, JuMP, Ipopt, NLopt and gonum. It leaves
+// out those that some count as solved and others do not, such as "acceptable" and "xtol_reached".
 var statuses = func() map[string]solver.Status {
 	byWord := make(map[string]solver.Status)
 	for ending, words := range map[solver.Status][]string{
-		solver.Converged:      append([]string{"solved", "success", "successful", "succeeded", "ok", "optimal", "first_order"}, yesWords...),
-		compare.Failed:        slices.Concat([]string{"not_converged", "not_solved", "unsolved", "diverged", "stalled", "small_step"}, noWords, failureMarks),
-		solver.MaxIterations:  {"max_iter", "maxiter", "maxit", "max_iters", "iteration_limit"},
-		solver.MaxEvaluations: {"max_eval", "max_evals", "maxfev"},
-		solver.Timeout:        {"time_limit", "max_time", "maxtime"},
-		missing:               {"missing", "not_run"},
+		solver.Converged: slices.Concat(yesWords, strings.Fields(`solved success successful succeeded ok optimal first_order
+			locally_solved solve_succeeded gradientthreshold optimization_terminated_successfully`)),
+		compare.Failed: slices.Concat(noWords, failureMarks, strings.Fields(`not_converged no_convergence not_solved unsolved
+			diverged diverging_iterates stalled small_step slow_progress exception neg_pred not_desc infeasible numerical_error
+			roundoff_limited overflow crashed aborted desired_error_not_necessarily_achieved_due_to_precision_loss`)),
+		solver.MaxIterations: strings.Fields(`max_iter maxiter maxit max_iters maxiters iteration_limit iterationlimit
+			maximum_iterations_exceeded maximum_number_of_iterations_has_been_exceeded`),
+		solver.MaxEvaluations:   strings.Fields("max_eval max_evals maxfev maxeval_reached functionevaluationlimit"),
+		solver.Timeout:          strings.Fields("time_limit max_time maxtime maxtime_reached runtimelimit timed_out maximum_cputime_exceeded"),
+		solver.LineSearchFailed: strings.Fields("line_search_failure linesearch_failed abnormal_termination_in_lnsrch"),
+		missing:                 {"missing", "not_run"},
 	} {
 		for _, word := range words {
 			byWord[word] = ending
@@ -57,7 +64,9 @@ func statusOf(text string) (solver.Status, bool) {
 	if ending, known := statuses[text]; known {
 		return ending, true
 	}
-	// Punctuation counts here, unlike in names: "converged?" is no answer.
+	// Punctuation counts here, unlike in names: "converged?" is no answer. But Julia
+	// begins a symbol with a colon, and SciPy ends a message with a full stop.
+	text = strings.TrimSuffix(strings.TrimPrefix(text, ":"), ".")
 	ending, known := statuses[strings.ToLower(underscores.Replace(text))]
 	return ending, known
 }

@@ -193,3 +193,61 @@ func TestWideAndLongTablesGiveTheSameResults(t *testing.T) {
 		}
 	})
 }
+
+func TestARunThatEndsAtNoFiniteValueIsNotSolved(t *testing.T) {
+	for _, ending := range []string{"NaN,NaN", "1,nan", "Inf,1", "-Inf,0", "-nan(ind),1", "F,F"} {
+		r, err := parse("r.csv", "problem,iter,fval,gnorm\np,3,"+ending+"\nq,90,3983.8,-\n", textfile.UnknownMark)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if r.Run(0, 0).Solved() || !r.Run(0, 1).Solved() || !strings.Contains(fmt.Sprint(r.Remarks), "is not finite: 2.") {
+			t.Errorf("%s:\n%s%q", ending, dump(r), r.Remarks)
+		}
+	}
+	// Beside a status, NaN may only mean that the program gave no value.
+	r, err := parse("r.csv", "problem,status,iter,fval\np,ok,3,NaN\n", textfile.UnknownMark)
+	if err != nil || !r.Run(0, 0).Solved() || !strings.Contains(fmt.Sprint(r.Remarks), "solved by its status, although") {
+		t.Errorf("%v, %v", r, err)
+	}
+}
+
+func TestTheBarsOfANormSeparateNoCells(t *testing.T) {
+	latex := func(norm string) string {
+		return `Problem & $n$ & \multicolumn{2}{c}{FR} & \multicolumn{2}{c}{PRP} \\` +
+			fmt.Sprintf("\n & & Iter & %[1]s & Iter & %[1]s \\\\\np & 10 & 12 & 0.5 & 11 & 0.25 \\\\\n", norm)
+	}
+	for _, text := range []string{
+		latex(`$\|g\|$`), latex(`$||g||$`), latex(`$|g|$`), latex(`$\left\| g_k \right\|_\infty$`), latex(`$\lVert \nabla f \rVert$`),
+		",,FR,,PRP,\nProblem,n,Iter,||g||,Iter,||g||\np,10,12,0.5,11,0.25\n",
+		"Problem n FR PRP\nIter ||g|| Iter ||g||\np 10 12 0.5 11 0.25\n",
+		"| | | FR | | PRP | |\n| Problem | n | Iter | \\|\\|g\\|\\| | Iter | \\|g\\| |\n| p | 10 | 12 | 0.5 | 11 | 0.25 |\n",
+	} {
+		r, err := parse("r.tex", text, textfile.UnknownMark)
+		if err != nil || fmt.Sprint(r.Run(0, 0).Iterations, r.Run(0, 0).GradNorm, r.Run(1, 0).Iterations, r.Run(1, 0).GradNorm) != "12 0.5 11 0.25" {
+			t.Errorf("%s%v", text, err)
+		}
+	}
+}
+
+func TestPowersOfTen(t *testing.T) {
+	for cell, want := range map[string]float64{
+		`$1.2\times10^{-7}$`: 1.2e-7, `$3.4 \cdot 10^{+2}$`: 340, `$-10^{-3}$`: -1e-3, `\num{5e-2}`: 0.05, `$1.5\!\times\!10^3$`: 1500,
+		"2.5×10⁻¹²": 2.5e-12, "10⁴": 1e4, "7*10^(-2)": 0.07, "1,5 x 10^−1": 0.15,
+	} {
+		r, err := readText(t, "Problem & n & Iter & fval \\\\\np & $10^3$ & 12 & "+cell+" \\\\\n", textfile.UnknownMark)
+		if err != nil || r.Run(0, 0).F != want || r.Instances[0].Dimension != 1000 {
+			t.Errorf("%s is not read as %v: %v", cell, want, err)
+		}
+	}
+}
+
+func TestStatusesOfOtherPrograms(t *testing.T) {
+	for word, want := range map[string]string{
+		"first_order": "converged", ":first_order": "converged", "exception": "failed", "neg_pred": "failed", "not_desc": "failed",
+		"Optimization terminated successfully.": "converged", "Maximum number of iterations has been exceeded.": "max_iterations",
+		"LOCALLY_SOLVED": "converged", "MAXEVAL_REACHED": "max_evaluations",
+	} {
+		checkDumps(t, "r|p|10|"+want+" 4 NaN NaN\n", map[string]string{word: "name,nvar,status,iter\np,10," + word + ",4\n"})
+	}
+	checkRefusals(t, map[string]string{"name,status,iter\np,acceptable,4\n": `unknown status "acceptable"`})
+}
