@@ -8,60 +8,61 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/internal/text/names"
 	"github.com/cgsweep/cgsweep/pkg/problem"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
 // data reads the vectors and matrices of a problem, if it has any.
-func (r *reader) data(node *yaml.Node) map[string]problem.Data {
+func (r *problemReader) data(node *yaml.Node) map[string]problem.Data {
 	if node == nil {
 		return nil
 	}
-	pairs := r.pairs(node, "data")
-	r.within(node, float64(len(pairs)), maxArrays, "names under data")
+	pairs := r.Pairs(node, "data")
+	r.Within(node, float64(len(pairs)), maxArrays, "names under data")
 	data := map[string]problem.Data{}
 	for _, p := range pairs {
-		switch name := p.key.Value; {
-		case p.value.Kind == yaml.SequenceNode:
-			data[name] = r.writtenOut(p.value, name)
-		case p.value.Kind == yaml.MappingNode:
-			r.fail(p.value, "%s takes the name of a file, a list of numbers, or a list of rows", name)
-		case isNumber(r.spelling(p.value, name)):
-			r.fail(p.value, "%s is a single number; define it under where, or write a vector as [%s]", name, p.value.Value)
+		switch name := p.Key.Value; {
+		case p.Value.Kind == yaml.SequenceNode:
+			data[name] = r.writtenOut(p.Value, name)
+		case p.Value.Kind == yaml.MappingNode:
+			r.Fail(p.Value, "%s takes the name of a file, a list of numbers, or a list of rows", name)
+		case yamldoc.IsNumber(r.Spelling(p.Value, name)):
+			r.Fail(p.Value, "%s is a single number; define it under where, or write a vector as [%s]", name, p.Value.Value)
 		default:
-			data[name] = problem.Data{File: r.namedFile(p.value, name)}
+			data[name] = problem.Data{File: r.namedFile(p.Value, name)}
 		}
 	}
 	return data
 }
 
-func isNumber(text string) bool { return decimal.MatchString(text) || decimalComma.MatchString(text) }
-
 // namedFile reads the file whose name is the value of key.
-func (r *reader) namedFile(node *yaml.Node, key string) problem.File {
-	return r.open(node, r.text(node, key, maxProseLength))
+func (r *problemReader) namedFile(node *yaml.Node, key string) problem.File {
+	return r.open(node, r.Text(node, key, yamldoc.MaxProseLength))
 }
 
 // writtenOut reads a list of numbers, or a list of rows.
-func (r *reader) writtenOut(node *yaml.Node, name string) (data problem.Data) {
+func (r *problemReader) writtenOut(node *yaml.Node, name string) (data problem.Data) {
 	addRow := func(row *yaml.Node) {
-		r.within(node, float64(len(data.Values)+len(row.Content)), maxPointLength, "numbers written out in "+name+" (a file may hold more)")
-		for _, item := range r.numberList(row, name, realNumbers) {
-			data.Values = append(data.Values, r.number(item, "an element of "+name))
+		r.Within(node, float64(len(data.Values)+len(row.Content)), maxPointLength, "numbers written out in "+name+" (a file may hold more)")
+		for _, item := range r.NumberList(row, name, yamldoc.RealNumbers) {
+			data.Values = append(data.Values, r.Number(item, "an element of "+name))
 		}
 	}
-	if len(node.Content) == 0 || resolved(node.Content[0]).Kind != yaml.SequenceNode {
+	if len(node.Content) == 0 || yamldoc.Resolved(node.Content[0]).Kind != yaml.SequenceNode {
 		addRow(node)
 		return data
 	}
-	data.Columns = len(resolved(node.Content[0]).Content)
+	data.Columns = len(yamldoc.Resolved(node.Content[0]).Content)
 	for i, item := range node.Content {
-		row := resolved(item)
+		row := yamldoc.Resolved(item)
 		if row.Kind != yaml.SequenceNode {
-			r.fail(item, "row %d of %s is not a list; write each row as [a, b]", i+1, name)
+			r.Fail(item, "row %d of %s is not a list; write each row as [a, b]", i+1, name)
 		}
-		if addRow(row); len(row.Content) != data.Columns {
-			r.fail(item, "row %d of %s has the length %d, but row 1 has the length %d", i+1, name, len(row.Content), data.Columns)
+		addRow(row)
+		if len(row.Content) != data.Columns {
+			r.Fail(item, "row %d of %s has the length %d, but row 1 has the length %d", i+1, name, len(row.Content), data.Columns)
 		}
 	}
 	return data
@@ -74,47 +75,47 @@ var resultColumns = slices.Concat(gridKeys, []string{
 })
 
 // measures reads an entry's measures, if it has any.
-func (r *reader) measures(node *yaml.Node) map[string]string {
+func (r *problemReader) measures(node *yaml.Node) map[string]string {
 	if node == nil {
 		return nil
 	}
 	formulas := map[string]string{}
-	for _, p := range r.pairsBy(node, "measures", names.Key) {
-		name := p.key.Value
+	for _, p := range r.PairsBy(node, "measures", names.Key) {
+		name := p.Key.Value
 		if slices.ContainsFunc(resultColumns, func(column string) bool { return strings.EqualFold(column, name) }) {
-			r.fail(p.key, "results.csv already has a column %s; give the measure another name, such as %s", quote(name), "final_"+name)
+			r.Fail(p.Key, "results.csv already has a column %s; give the measure another name, such as %s", yamldoc.Quote(name), "final_"+name)
 		}
-		formulas[name] = r.formula(p.value, name)
+		formulas[name] = r.Formula(p.Value, name)
 	}
 	return formulas
 }
 
 // restorations returns the problems of an entry with the key restore, one for each
 // image and share of noise.
-func (r *reader) restorations(e entry) (definitions []problem.Definition) {
+func (r *problemReader) restorations(e entry) (definitions []problem.Definition) {
 	for _, key := range append([]string{"problem"}, newProblemKeys...) {
 		if e.fields[key] != nil && key != "title" && key != "note" {
-			r.fail(e.fields[key], "an entry with restore cannot have %s, because the image defines the problem", key)
+			r.Fail(e.fields[key], "an entry with restore cannot have %s, because the image defines the problem", key)
 		}
 	}
 	noise := e.fields["noise"]
 	if noise == nil {
-		r.fail(e.at, "an entry with restore needs noise, the share of noisy pixels, as in noise: [0.3, 0.7]")
+		r.Fail(e.at, "an entry with restore needs noise, the share of noisy pixels, as in noise: [0.3, 0.7]")
 	}
-	shares := r.values(noise, "noise", realNumbers)
+	shares := r.Values(noise, "noise", yamldoc.RealNumbers)
 	for _, share := range shares {
-		if share.number <= 0 || share.number >= 1 {
-			r.fail(share.at, "noise is the share of noisy pixels and must lie between 0 and 1, not %s; write 70%% as 0.7", formatNumber(share.number))
+		if share.Number <= 0 || share.Number >= 1 {
+			r.Fail(share.At, "noise is the share of noisy pixels and must lie between 0 and 1, not %s; write 70%% as 0.7", setting.FormatNumber(share.Number))
 		}
 	}
-	images := r.list(e.fields["restore"], "restore")
-	r.within(e.at, float64(len(images)*len(shares)), maxProblems, "problems")
+	images := r.List(e.fields["restore"], "restore")
+	r.Within(e.at, float64(len(images)*len(shares)), maxProblems, "problems")
 	for _, image := range images {
-		d := problem.Definition{Title: r.name(e.fields["title"], "title"), Note: r.prose(e.fields["note"], "note"), Restore: r.namedFile(image, "restore")}
+		d := problem.Definition{Title: r.Name(e.fields["title"], "title"), Note: r.Prose(e.fields["note"], "note"), Restore: r.namedFile(image, "restore")}
 		base := path.Base(strings.ReplaceAll(d.Restore.Name, `\`, "/"))
-		d.Name = cmp.Or(r.name(e.fields["name"], "name"), shorten(strings.TrimSuffix(base, path.Ext(base)), maxNameLength), base)
+		d.Name = cmp.Or(r.Name(e.fields["name"], "name"), yamldoc.Shorten(strings.TrimSuffix(base, path.Ext(base)), yamldoc.MaxNameLength), base)
 		for _, share := range shares {
-			d.Noise = share.number
+			d.Noise = share.Number
 			definitions = append(definitions, d)
 		}
 	}

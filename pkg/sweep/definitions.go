@@ -11,19 +11,20 @@ import (
 	"github.com/cgsweep/cgsweep/internal/source/sif"
 	"github.com/cgsweep/cgsweep/internal/text/names"
 	"github.com/cgsweep/cgsweep/pkg/problem"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
 // ownProblems holds the entries that define a problem by a formula, by the keys of
 // their names and aliases.
 type ownProblems map[string][]entry
 
-func (r *reader) ownProblems(entries []entry) ownProblems {
+func (r *problemReader) ownProblems(entries []entry) ownProblems {
 	own := ownProblems{}
 	for _, e := range entries {
 		if e.fields["name"] == nil || e.fields["f"] == nil {
 			continue
 		}
-		for _, name := range append(r.aliases(e.fields["aliases"]), r.name(e.fields["name"], "name")) {
+		for _, name := range append(r.aliases(e.fields["aliases"]), r.Name(e.fields["name"], "name")) {
 			key := names.Key(name)
 			if !slices.ContainsFunc(own[key], func(other entry) bool { return other.at == e.at }) {
 				own[key] = append(own[key], e)
@@ -35,18 +36,18 @@ func (r *reader) ownProblems(entries []entry) ownProblems {
 
 // definitions returns the problems that an entry names or defines. If it names a
 // problem of the same file, origin is the entry that defines that problem.
-func (r *reader) definitions(e entry, own ownProblems) (definitions []problem.Definition, origin entry) {
+func (r *problemReader) definitions(e entry, own ownProblems) (definitions []problem.Definition, origin entry) {
 	if e.fields["sif"] != nil {
 		return r.sifDefinitions(e), origin
 	}
 	if node := e.fields["params"]; node != nil {
-		r.fail(node, "in an entry of problems, params belongs to a SIF file, as in {sif: ARWHEAD, params: {N: 1000}}")
+		r.Fail(node, "in an entry of problems, params belongs to a SIF file, as in {sif: ARWHEAD, params: {N: 1000}}")
 	}
 	if e.fields["restore"] != nil {
 		return r.restorations(e), origin
 	}
 	if node := e.fields["noise"]; node != nil {
-		r.fail(node, "noise belongs to an image, as in {restore: photo.png, noise: 0.5}")
+		r.Fail(node, "noise belongs to an image, as in {restore: photo.png, noise: 0.5}")
 	}
 	node := r.catalogueName(e, "problem", newProblemKeys)
 	if node == nil {
@@ -65,10 +66,10 @@ func (r *reader) definitions(e entry, own ownProblems) (definitions []problem.De
 	definition, err := problem.Lookup(name)
 	if err != nil {
 		if restore.IsImageName(name) {
-			r.fail(node, "to restore an image, write {restore: %s, noise: 0.5}", name)
+			r.Fail(node, "to restore an image, write {restore: %s, noise: 0.5}", name)
 		}
 		if hint := names.Hint(name, own.names()); hint != "" {
-			r.fail(node, "unknown problem %q%s", name, hint)
+			r.Fail(node, "unknown problem %q%s", name, hint)
 		}
 		r.failIfSIF(node, name)
 		r.failLookup(e, node, "f", err)
@@ -84,17 +85,17 @@ func (own ownProblems) names() (all []string) {
 }
 
 // findOwn returns the entry of this file that name refers to, if there is one.
-func (r *reader) findOwn(own ownProblems, at *yaml.Node, name string) (entry, bool) {
+func (r *problemReader) findOwn(own ownProblems, at *yaml.Node, name string) (entry, bool) {
 	found := own[names.Key(name)]
 	_, isAndreiName := andreiNames()[names.Key(name)]
 	switch {
 	case len(found) == 0:
 		return entry{}, false
 	case isAndreiName:
-		r.warn(at, "%s means the built-in problem here; to refer to the problem on line %d, give that one another name", name, found[0].at.Line)
+		r.Warn(at, "%s means the built-in problem here; to refer to the problem on line %d, give that one another name", name, found[0].at.Line)
 		return entry{}, false
 	case len(found) > 1:
-		r.fail(at, "%s is defined on line %d and on line %d; give the two problems different names", name, found[0].at.Line, found[1].at.Line)
+		r.Fail(at, "%s is defined on line %d and on line %d; give the two problems different names", name, found[0].at.Line, found[1].at.Line)
 	}
 	return found[0], true
 }
@@ -113,32 +114,32 @@ var andreiNames = sync.OnceValue(func() map[string]string {
 	return byKey
 })
 
-func (r *reader) newProblem(e entry) problem.Definition {
+func (r *problemReader) newProblem(e entry) problem.Definition {
 	d := problem.Definition{
-		Name:     r.name(e.fields["name"], "name"),
-		Title:    r.name(e.fields["title"], "title"),
-		Note:     r.prose(e.fields["note"], "note"),
+		Name:     r.Name(e.fields["name"], "name"),
+		Title:    r.Name(e.fields["title"], "title"),
+		Note:     r.Prose(e.fields["note"], "note"),
 		Data:     r.data(e.fields["data"]),
-		F:        r.formula(e.fields["f"], "f"),
+		F:        r.Formula(e.fields["f"], "f"),
 		Where:    r.where(e.fields["where"]),
 		Start:    r.point(e.fields["start"], "start"),
 		Solution: r.point(e.fields["solution"], "solution"),
 		Measures: r.measures(e.fields["measures"]),
 	}
 	if e.fields["start"] == nil {
-		r.fail(e.at, "the new problem %s needs a start: a number, a list that repeats, or a formula in i and n", quote(d.Name))
+		r.Fail(e.at, "the new problem %s needs a start: a number, a list that repeats, or a formula in i and n", yamldoc.Quote(d.Name))
 	}
 	if r.hasDimensionFormula(e) {
 		d.Dimension = e.fields["dimensions"].Value
 	}
 	if node := e.fields["multiple_of"]; node != nil {
-		d.MultipleOf = r.count(node, "multiple_of", 1, problem.MaxDimension)
+		d.MultipleOf = r.Count(node, "multiple_of", 1, problem.MaxDimension)
 	}
 	if node := e.fields["min_dimension"]; node != nil {
-		d.MinDimension = r.count(node, "min_dimension", 1, problem.MaxDimension)
+		d.MinDimension = r.Count(node, "min_dimension", 1, problem.MaxDimension)
 	}
 	if node := e.fields["unbounded"]; node != nil {
-		d.Unbounded = oneOf(r, node, "unbounded", []string{"true", "false"}) == "true"
+		d.Unbounded = r.OneOf(node, "unbounded", []string{"true", "false"}) == "true"
 	}
 	d.Aliases = r.aliases(e.fields["aliases"])
 	if andreiNames()[names.Key(d.Name)] == d.Name {
@@ -148,22 +149,22 @@ func (r *reader) newProblem(e entry) problem.Definition {
 }
 
 // hasDimensionFormula reports whether the entry computes its dimension from its data.
-func (r *reader) hasDimensionFormula(e entry) bool {
+func (r *problemReader) hasDimensionFormula(e entry) bool {
 	node := e.fields["dimensions"]
-	return e.fields["data"] != nil && node != nil && node.Kind == yaml.ScalarNode && !isNumber(r.spelling(node, "dimensions"))
+	return e.fields["data"] != nil && node != nil && node.Kind == yaml.ScalarNode && !yamldoc.IsNumber(r.Spelling(node, "dimensions"))
 }
 
 // point reads a start or a solution, if there is one.
-func (r *reader) point(node *yaml.Node, key string) (p problem.Point) {
+func (r *problemReader) point(node *yaml.Node, key string) (p problem.Point) {
 	if node == nil {
 		return p
 	}
-	if node.Kind != yaml.SequenceNode && !isNumber(r.spelling(node, key)) {
+	if node.Kind != yaml.SequenceNode && !yamldoc.IsNumber(r.Spelling(node, key)) {
 		return problem.Point{Formula: node.Value}
 	}
-	r.within(node, float64(len(node.Content)), maxPointLength, "elements in "+key)
-	for _, item := range r.numberList(node, key, realNumbers) {
-		p.Cycle = append(p.Cycle, r.number(item, "an element of "+key))
+	r.Within(node, float64(len(node.Content)), maxPointLength, "elements in "+key)
+	for _, item := range r.NumberList(node, key, yamldoc.RealNumbers) {
+		p.Cycle = append(p.Cycle, r.Number(item, "an element of "+key))
 	}
 	return p
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/cgsweep/cgsweep/pkg/solver"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
 func manual(t *testing.T, name string) string {
@@ -62,14 +63,14 @@ func TestTheManualsExamples(t *testing.T) {
 
 func TestTheManualHasEveryKeyAndLimit(t *testing.T) {
 	page := manual(t, "sweep-files.md") + manual(t, "reports.md")
-	for _, key := range slices.Concat(sweepKeys, reportKeys, stopKeys, rangeKeys[1:], methodKeys, problemKeys) {
+	for _, key := range slices.Concat(sweepKeys, reportKeys, stopKeys, yamldoc.RangeKeys[1:], methodKeys, problemKeys) {
 		if !strings.Contains(page, "`"+key+"`") {
 			t.Errorf("the key %s is missing", key)
 		}
 	}
 	for what, limit := range map[string]int64{
-		"mappings": maxNesting, "`problems`": maxEntries, "sets written out": maxProblems, "one mapping": maxParams, "label": maxNameLength,
-		"citation": maxProseLength, "`solution`": maxPointLength, "together": maxRangeValues, "a dimension": maxPairs, "Solvers": maxSolvers, "among the solvers": maxFormulaSets, "Tasks": maxTasks,
+		"mappings": yamldoc.MaxNesting, "`problems`": maxEntries, "sets written out": maxProblems, "one mapping": maxParams, "label": yamldoc.MaxNameLength,
+		"citation": yamldoc.MaxProseLength, "`solution`": maxPointLength, "together": yamldoc.MaxRangeValues, "a dimension": maxPairs, "Solvers": maxSolvers, "among the solvers": maxFormulaSets, "Tasks": maxTasks,
 	} {
 		if row := what + " | " + humanize.Comma(limit) + " |"; !strings.Contains(page, row) {
 			t.Errorf("no row ends with %q", row)

@@ -150,21 +150,29 @@ func (s *Sweep) Files() (files []problem.File) {
 // is a [problem.Contents].
 func (s *Sweep) Content(file problem.File) ([]byte, error) { return s.files.content(file) }
 
+// A fileReader reads the files that a sweep file names.
+type fileReader struct {
+	reader
+	fileSource fileSource
+	// files holds what has been read from fileSource.
+	files fileSet
+}
+
 // open reads the file that the sweep file names at node, and makes it one of the
 // sweep's files.
-func (r *reader) open(at *yaml.Node, name string) problem.File {
+func (r *fileReader) open(at *yaml.Node, name string) problem.File {
 	if file, ok := r.files.byName[name]; ok {
 		return file
 	}
 	content, err := r.fileSource.read(name)
 	if err != nil {
-		r.fail(at, "cannot read %s: %v", name, err)
+		r.Fail(at, "cannot read %s: %v", name, err)
 	}
 	return r.keep(at, name, content)
 }
 
 // keep makes content, which has been read under name, one of the sweep's files.
-func (r *reader) keep(at *yaml.Node, name string, content []byte) problem.File {
+func (r *fileReader) keep(at *yaml.Node, name string, content []byte) problem.File {
 	if r.files.byName == nil {
 		r.files = fileSet{byName: map[string]problem.File{}, byHash: map[string][]byte{}}
 	}
@@ -173,7 +181,7 @@ func (r *reader) keep(at *yaml.Node, name string, content []byte) problem.File {
 	if _, known := r.files.byHash[file.Hash]; !known {
 		r.files.byHash[file.Hash] = content
 		r.files.bytes += file.Size
-		r.within(at, float64(r.files.bytes>>20), maxAllFilesMiB, "MiB in the files of one sweep")
+		r.Within(at, float64(r.files.bytes>>20), maxAllFilesMiB, "MiB in the files of one sweep")
 	}
 	return file
 }

@@ -17,6 +17,7 @@ import (
 	_ "github.com/cgsweep/cgsweep/internal/testkit/seedtest"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
 func FuzzParse(f *testing.F) {
@@ -34,7 +35,7 @@ func TestOddValuesKeepThePromises(t *testing.T) {
 	for _, c := range readCases(t, "testdata/sweeps.txt") {
 		files = append(files, c.file)
 	}
-	odd := slices.Concat(methodKeys, problemKeys, stopKeys, rangeKeys, strings.Fields(`~ "" [] {} [[]] [{}] {a} {a,b} {[a]:b} << *a &a !!binary !!map
+	odd := slices.Concat(methodKeys, problemKeys, stopKeys, yamldoc.RangeKeys, strings.Fields(`~ "" [] {} [[]] [{}] {a} {a,b} {[a]:b} << *a &a !!binary !!map
 		0 -0 -1 0.5 1,5 5e-324 1.7e308 1.0000000000000002 .inf 1s x[n] i/0 sls gonum-cg "\0" "\u2028" .. σ | > ? - # ---`))
 	word := regexp.MustCompile(`[\w.+]+|\[[^][]*]|{[^{}]*}`)
 	rapid.Check(t, func(t *rapid.T) {

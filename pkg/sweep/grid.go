@@ -9,29 +9,37 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/internal/text/names"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
+
+// A gridReader reads settings and their axes.
+type gridReader struct {
+	reader
+	// choices holds what has been read of the settings, which many methods share.
+	choices map[settingAt][]choice
+}
 
 // A grid holds the settings that the sweep, or one entry of methods, gives.
 type grid struct {
 	// given goes by the settings' keys, with stop and params laid flat.
-	given  fields
+	given  yamldoc.Fields
 	params []string
 	// used marks the keys that apply to some method.
 	used map[string]bool
 }
 
-func (r *reader) grid(given fields) grid {
+func (r *gridReader) grid(given yamldoc.Fields) grid {
 	g := grid{given: maps.Clone(given), used: map[string]bool{}}
 	if stop := given["stop"]; stop != nil {
-		maps.Copy(g.given, r.fields(stop, "stop", stopKeys))
+		maps.Copy(g.given, r.Fields(stop, "stop", stopKeys))
 	}
 	if params := given["params"]; params != nil {
-		pairs := r.pairs(params, "params")
-		r.within(params, float64(len(pairs)), maxParams, "params")
+		pairs := r.Pairs(params, "params")
+		r.Within(params, float64(len(pairs)), maxParams, "params")
 		for _, p := range pairs {
-			name := r.name(p.key, "the name of a param")
+			name := r.Name(p.Key, "the name of a param")
 			g.params = append(g.params, name)
-			g.given[setting.ParamPrefix+name] = p.value
+			g.given[setting.ParamPrefix+name] = p.Value
 		}
 	}
 	// A value is checked even if no method will use it.
@@ -56,7 +64,7 @@ func (g grid) spelling(key string, params []string) string {
 
 // checkUsed points out settings that have no effect. An unused param is an
 // error, since a misspelt name would leave the method's default in force.
-func (r *reader) checkUsed(g grid, subject string, params []string) {
+func (r *gridReader) checkUsed(g grid, subject string, params []string) {
 	for _, s := range setting.All(g.params...) {
 		node := g.given[s.Key]
 		if node == nil || g.used[s.Key] {
@@ -65,14 +73,14 @@ func (r *reader) checkUsed(g grid, subject string, params []string) {
 		if name, isParam := strings.CutPrefix(s.Key, setting.ParamPrefix); isParam {
 			hint := names.Hint(name, params)
 			switch {
-			case slices.Contains(gridKeys, keyIdentity(name)):
+			case slices.Contains(gridKeys, yamldoc.KeyIdentity(name)):
 				hint = "; it is a key of its own, so write it outside params"
 			case hint == "" && len(params) > 0:
 				hint = "; the params are " + shortList(distinct(params))
 			}
-			r.fail(node, "%s the param %s%s", subject, quote(name), hint)
+			r.Fail(node, "%s the param %s%s", subject, yamldoc.Quote(name), hint)
 		}
-		r.warn(node, "%s %s, so it has no effect", subject, s.Key)
+		r.Warn(node, "%s %s, so it has no effect", subject, s.Key)
 	}
 }
 
@@ -81,7 +89,7 @@ type settingAt struct {
 	node *yaml.Node
 }
 
-func (r *reader) choicesOf(s setting.Setting, node *yaml.Node) []choice {
+func (r *gridReader) choicesOf(s setting.Setting, node *yaml.Node) []choice {
 	at := settingAt{s.Key, node}
 	if r.choices[at] == nil {
 		r.choices[at] = r.readChoices(s, node)

@@ -4,6 +4,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
 func TestHintsForWhatPeoplePaste(t *testing.T) {
@@ -18,7 +20,7 @@ func TestHintsForWhatPeoplePaste(t *testing.T) {
 func TestEveryOtherKeyNameLeadsToOneRealKey(t *testing.T) {
 	seen := map[string]bool{}
 	for meant, others := range otherKeyNames {
-		if homesOf(keyIdentity(meant)) == "" {
+		if homesOf(yamldoc.KeyIdentity(meant)) == "" {
 			t.Errorf("%s is no key", meant)
 		}
 		for _, other := range others {

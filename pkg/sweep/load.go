@@ -3,6 +3,7 @@ package sweep
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -15,6 +16,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/text/names"
 	"github.com/cgsweep/cgsweep/internal/text/textfile"
 	"github.com/cgsweep/cgsweep/pkg/problem"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
 // Load reads the sweep file at the given path or, if there is none, the shipped
@@ -70,21 +72,31 @@ func ParseWith(file string, data []byte, files []problem.File, contents problem.
 	return parse(file, data, suppliedFiles{files, contents})
 }
 
-func parse(file string, data []byte, files fileSource) (_ *Sweep, err error) {
+func parse(file string, data []byte, files fileSource) (*Sweep, error) {
 	text, err := decode(data)
 	if err != nil {
 		return nil, textError(file, err)
 	}
-	defer func() {
-		switch raised := recover().(type) {
-		case nil:
-		case *Error:
-			err = raised
-		default:
-			panic(raised)
-		}
-	}()
-	return newReader(file, text, files).sweep(), nil
+	s := &Sweep{File: filepath.Base(file), Source: text}
+	warnings, mistake := yamldoc.Read(text, keyHint, func(d *yamldoc.Document, root *yaml.Node) {
+		r := reader{d}
+		r.sweep(s, root, files)
+	})
+	if mistake != nil {
+		return nil, faultError(file, *mistake)
+	}
+	const most = 20
+	for _, warning := range warnings[:min(len(warnings), most)] {
+		s.Warnings = append(s.Warnings, faultError(file, warning).Error())
+	}
+	if len(warnings) > most {
+		s.Warnings = append(s.Warnings, fmt.Sprintf("%s: and %d more warnings", file, len(warnings)-most))
+	}
+	return s, nil
+}
+
+func faultError(file string, fault yamldoc.Fault) *Error {
+	return &Error{File: file, Line: fault.Line, Column: fault.Column, Cause: fault.Cause}
 }
 
 func decode(data []byte) (string, error) {
@@ -106,70 +118,56 @@ func textError(file string, err error) *Error {
 	return &Error{File: file, Cause: err.Error()}
 }
 
-func (r *reader) sweep() *Sweep {
-	root := r.document()
+// sweep reads the whole document into s.
+func (r *reader) sweep(s *Sweep, root *yaml.Node, files fileSource) {
 	if root.Kind != yaml.MappingNode {
-		r.fail(root, "a sweep file is a mapping with the keys methods, problems and dimensions, each followed by a colon and a space")
+		r.Fail(root, "a sweep file is a mapping with the keys methods, problems and dimensions, each followed by a colon and a space")
 	}
-	top := r.fields(root, "a sweep", sweepKeys)
-	s := &Sweep{
-		Name:        r.sweepName(top["name"]),
-		Description: r.prose(top["description"], "description"),
-		File:        filepath.Base(r.file),
-		Source:      r.source,
-	}
+	top := r.Fields(root, "a sweep", sweepKeys)
+	s.Name = r.sweepName(top["name"], s.File)
+	s.Description = r.Prose(top["description"], "description")
 	for _, key := range []string{"methods", "problems"} {
 		if top[key] == nil {
-			r.fail(root, "the key %q is missing; a sweep needs methods, problems and dimensions", key)
+			r.Fail(root, "the key %q is missing; a sweep needs methods, problems and dimensions", key)
 		}
 	}
 
-	methods, solvers := r.methods(top)
-	problems, instances := r.problems(top)
-	r.within(root, solvers*instances, maxTasks, "tasks")
+	ofMethods := methodReader{gridReader{*r, map[settingAt][]choice{}}}
+	ofProblems := problemReader{fileReader{reader: *r, fileSource: files}}
+	ofReport := reportReader{*r}
 
-	s.Solvers = r.solvers(methods)
-	for _, p := range problems {
-		for _, skip := range p.skips {
-			skip.Problem = p.Label
-			s.Skips = append(s.Skips, skip)
-		}
-		if len(p.Dimensions) > 0 {
-			r.checkProblem(p)
-			s.Problems = append(s.Problems, p.Problem)
-			s.ends = append(s.ends, s.Instances()+len(p.Dimensions)*p.Starts)
-		}
-	}
-	if len(s.Problems) == 0 {
-		r.fail(top["problems"], "nothing is left to run, because the problems allow none of the dimensions: %s", s.Skips[0])
-	}
-	s.Report = r.report(top["report"], s)
-	s.Warnings, s.files = r.sortedWarnings(), r.files
-	return s
+	// Both are counted before either is multiplied out, so that a refusal is cheap.
+	methods, solvers := ofMethods.methods(top)
+	problems, instances := ofProblems.problems(top)
+	r.Within(root, solvers*instances, maxTasks, "tasks")
+
+	s.Solvers = ofMethods.solvers(methods)
+	ofProblems.addTo(s, problems, top["problems"])
+	s.Report = ofReport.report(top["report"], s)
 }
 
 // unsafeInFolder matches what some system does not allow in a folder's name, or
 // would take for a flag or a hidden file.
 var unsafeInFolder = regexp.MustCompile(`[/\\:*?"<>|\pC]|^[-. ]+|[. ]+$|^(?i:con|prn|aux|nul|com\d|lpt\d)(\.|$)`)
 
-func (r *reader) sweepName(node *yaml.Node) string {
+func (r *reader) sweepName(node *yaml.Node, file string) string {
 	// Folder names end at 255 bytes, and a schedule adds a date.
 	const longest = 200
 	if node == nil {
-		base := filepath.Base(r.file)
-		name := strings.TrimSuffix(base, filepath.Ext(base))
+		name := strings.TrimSuffix(file, filepath.Ext(file))
 		name = strings.ToValidUTF8(name[:min(len(name), longest)], "")
-		if name = unsafeInFolder.ReplaceAllString(name, "_"); strings.Trim(name, "_") == "" {
+		name = unsafeInFolder.ReplaceAllString(name, "_")
+		if strings.Trim(name, "_") == "" {
 			return "sweep"
 		}
 		return name
 	}
-	name := r.name(node, "name")
+	name := r.Name(node, "name")
 	if len(name) > longest {
-		r.fail(node, "name is too long to be the name of the results folder; shorten it")
+		r.Fail(node, "name is too long to be the name of the results folder; yamldoc.Shorten it")
 	}
 	if unsafe := unsafeInFolder.FindString(name); unsafe != "" {
-		r.fail(node, "name is also the name of the results folder, so it cannot contain %q; use letters, digits and hyphens, and put free text under description", unsafe)
+		r.Fail(node, "name is also the name of the results folder, so it cannot contain %q; use letters, digits and hyphens, and put free text under description", unsafe)
 	}
 	return name
 }

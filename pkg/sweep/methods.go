@@ -6,7 +6,11 @@ import (
 
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
+
+// A methodReader reads the section methods, and multiplies it out into solvers.
+type methodReader struct{ gridReader }
 
 // A methodEntry is an entry of methods, not yet multiplied out.
 type methodEntry struct {
@@ -23,22 +27,22 @@ type methodEntry struct {
 
 // methods reads the methods and counts their solvers. An entry's setting beats the
 // sweep's, which beats the line search's own default, and then the method's.
-func (r *reader) methods(top fields) (methods []methodEntry, solvers float64) {
+func (r *methodReader) methods(top yamldoc.Fields) (methods []methodEntry, solvers float64) {
 	shared := r.grid(top)
 	var allParams []string
 	compiled := map[string]bool{}
 	for _, e := range r.entries(top["methods"], "methods", "method", methodKeys) {
 		m := methodEntry{entry: e, pinned: r.grid(e.fields), shared: shared}
 		r.readMethod(&m)
-		m.label = cmp.Or(r.name(e.fields["label"], "label"), m.base.Method.Name)
+		m.label = cmp.Or(r.Name(e.fields["label"], "label"), m.base.Method.Name)
 
 		var params []string
 		for v := range r.variants(&m) {
 			m.variants, params = append(m.variants, v), distinct(append(params, v.params...))
 			solvers += v.count()
-			r.within(e.at, solvers, maxSolvers, "solvers (methods times their settings)")
+			r.Within(e.at, solvers, maxSolvers, "solvers (methods times their settings)")
 			compiled[v.traits.Formulas] = true
-			r.within(e.at, float64(len(compiled)), maxFormulaSets, "different combinations of formulas")
+			r.Within(e.at, float64(len(compiled)), maxFormulaSets, "different combinations of formulas")
 		}
 		r.checkUsed(m.pinned, m.base.Method.Name+" does not use", params)
 		methods, allParams = append(methods, m), append(allParams, params...)
@@ -47,7 +51,7 @@ func (r *reader) methods(top fields) (methods []methodEntry, solvers float64) {
 	return methods, solvers
 }
 
-func (r *reader) readMethod(m *methodEntry) {
+func (r *methodReader) readMethod(m *methodEntry) {
 	e := m.entry
 	defining := newMethodKeys
 	if e.fields["direction"] != nil {
@@ -63,16 +67,16 @@ func (r *reader) readMethod(m *methodEntry) {
 	}
 
 	d := solver.Definition{
-		Name:      r.name(e.fields["name"], "name"),
-		Title:     r.name(e.fields["title"], "title"),
+		Name:      r.Name(e.fields["name"], "name"),
+		Title:     r.Name(e.fields["title"], "title"),
 		Aliases:   r.aliases(e.fields["aliases"]),
-		Beta:      r.formula(e.fields["beta"], "beta"),
-		Theta:     r.formula(e.fields["theta"], "theta"),
-		Gamma:     r.formula(e.fields["gamma"], "gamma"),
-		Direction: r.formula(e.fields["direction"], "direction"),
+		Beta:      r.Formula(e.fields["beta"], "beta"),
+		Theta:     r.Formula(e.fields["theta"], "theta"),
+		Gamma:     r.Formula(e.fields["gamma"], "gamma"),
+		Direction: r.Formula(e.fields["direction"], "direction"),
 		Where:     r.where(e.fields["where"]),
-		Citation:  r.prose(e.fields["citation"], "citation"),
-		Note:      r.prose(e.fields["note"], "note"),
+		Citation:  r.Prose(e.fields["citation"], "citation"),
+		Note:      r.Prose(e.fields["note"], "note"),
 	}
 	if builtIn, err := solver.Lookup(d.Name); err == nil && builtIn.Name == d.Name {
 		r.warnShadow(e, "method", d.Name)

@@ -13,8 +13,13 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/pkg/problem"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
+
+// A problemReader reads the section problems.
+type problemReader struct{ fileReader }
 
 // A problemEntry is a Problem together with its place in the file. Entries that ask
 // for the same problem share one problemEntry.
@@ -32,7 +37,7 @@ type problemEntry struct {
 }
 
 // problems reads the problems and counts their instances.
-func (r *reader) problems(top fields) (problems []*problemEntry, instances float64) {
+func (r *problemReader) problems(top yamldoc.Fields) (problems []*problemEntry, instances float64) {
 	sweepDimensions, sweepStarts := r.dimensions(top["dimensions"]), r.starts(top["starts"], 1)
 	entries := r.entries(top["problems"], "problems", "problem", problemKeys)
 	own := r.ownProblems(entries)
@@ -45,14 +50,14 @@ func (r *reader) problems(top fields) (problems []*problemEntry, instances float
 			entryDimensions = r.dimensions(e.fields["dimensions"])
 		}
 		starts := r.starts(e.fields["starts"], sweepStarts)
-		r.within(e.at, float64(len(named)), maxProblems, "problems")
+		r.Within(e.at, float64(len(named)), maxProblems, "problems")
 
 		dimensions := make([][]int, len(named))
 		for i, p := range named {
 			dimensions[i] = r.dimensionsOf(p, entryDimensions, sweepDimensions)
 			pairs += float64(len(dimensions[i]))
 		}
-		r.within(e.at, pairs, maxPairs, "pairs of a problem and a dimension")
+		r.Within(e.at, pairs, maxPairs, "pairs of a problem and a dimension")
 
 		var repeated []string
 		for i, p := range named {
@@ -62,14 +67,14 @@ func (r *reader) problems(top fields) (problems []*problemEntry, instances float
 			} else {
 				problems = append(problems, p)
 				byLabel[p.Label] = append(byLabel[p.Label], p)
-				r.within(e.at, float64(len(problems)), maxProblems, "problems")
+				r.Within(e.at, float64(len(problems)), maxProblems, "problems")
 			}
 			if !p.add(dimensions[i]) {
 				repeated = append(repeated, p.Label)
 			}
 		}
 		if repeated != nil {
-			r.warn(e.at, "this entry repeats instances of %s; each instance is run only once", shortList(repeated))
+			r.Warn(e.at, "this entry repeats instances of %s; each instance is run only once", shortList(repeated))
 		}
 	}
 
@@ -84,7 +89,7 @@ func (r *reader) problems(top fields) (problems []*problemEntry, instances float
 
 // dimensionsOf returns the dimensions that are asked of a problem. The dimensions of
 // the whole sweep do not apply to a problem that has only one.
-func (r *reader) dimensionsOf(p *problemEntry, ofEntry, ofSweep []int) []int {
+func (r *problemReader) dimensionsOf(p *problemEntry, ofEntry, ofSweep []int) []int {
 	if d := p.Spec; d.SIF != (problem.File{}) && d.Start.IsZero() && d.Measures == nil {
 		// The file has just been decoded, which can take seconds, and nothing else is to be checked.
 		p.onlyDimension, _ = strconv.Atoi(d.Dimension)
@@ -101,9 +106,9 @@ func (r *reader) dimensionsOf(p *problemEntry, ofEntry, ofSweep []int) []int {
 	case ofSweep != nil:
 		return ofSweep
 	case p.Spec.DefaultDimension == 0 && p.Spec.Data != nil:
-		r.fail(p.at, `the key "dimensions" is missing; give it in this entry, as a number or as a formula such as cols(A)`)
+		r.Fail(p.at, `the key "dimensions" is missing; give it in this entry, as a number or as a formula such as cols(A)`)
 	case p.Spec.DefaultDimension == 0:
-		r.fail(p.at, `the key "dimensions" is missing; give it at the top of the file or in this entry`)
+		r.Fail(p.at, `the key "dimensions" is missing; give it at the top of the file or in this entry`)
 	}
 	return []int{p.Spec.DefaultDimension}
 }
@@ -112,7 +117,7 @@ func (r *reader) dimensionsOf(p *problemEntry, ofEntry, ofSweep []int) []int {
 // the others with the same label.
 func (p *problemEntry) differences(sameLabel []*problemEntry) (text string) {
 	if slices.ContainsFunc(sameLabel, func(other *problemEntry) bool { return other.Spec.Noise != p.Spec.Noise }) && p.Spec.Noise > 0 {
-		text += " noise=" + formatNumber(p.Spec.Noise)
+		text += " noise=" + setting.FormatNumber(p.Spec.Noise)
 	}
 	text += p.sifDifferences(sameLabel)
 	if p.ownStart && len(sameLabel) > 1 && (text == "" || p.startsDiffer(sameLabel)) {
@@ -126,13 +131,13 @@ func (p *problemEntry) startsDiffer(others []*problemEntry) bool {
 }
 
 // sameProblem returns the earlier entry that differs from p only in its dimensions, or nil.
-func (r *reader) sameProblem(earlier []*problemEntry, p *problemEntry) *problemEntry {
+func (r *problemReader) sameProblem(earlier []*problemEntry, p *problemEntry) *problemEntry {
 	for _, other := range earlier {
 		if !sameDefinition(other.Spec, p.Spec) {
 			continue
 		}
 		if other.Starts != p.Starts {
-			r.fail(p.at, "%s is also on line %d, with another number of starts; give this entry a label to tell the two apart", p.Label, other.at.Line)
+			r.Fail(p.at, "%s is also on line %d, with another number of starts; give this entry a label to tell the two apart", p.Label, other.at.Line)
 		}
 		return other
 	}
@@ -179,11 +184,11 @@ func (p *problemEntry) skip(n int, reason string) {
 // problemsOf returns the problems that an entry names or defines, as yet without
 // dimensions. If the entry names a problem of the same file, it is returned with
 // the formulas and dimensions of that problem.
-func (r *reader) problemsOf(e entry, own ownProblems) (problems []*problemEntry, whole entry) {
-	label := r.name(e.fields["label"], "label")
+func (r *problemReader) problemsOf(e entry, own ownProblems) (problems []*problemEntry, whole entry) {
+	label := r.Name(e.fields["label"], "label")
 	start, measures := r.point(e.fields["start"], "start"), r.measures(e.fields["measures"])
 	definitions, origin := r.definitions(e, own)
-	whole = entry{e.at, fields{}}
+	whole = entry{e.at, yamldoc.Fields{}}
 	maps.Copy(whole.fields, origin.fields)
 	delete(whole.fields, "starts")
 	maps.Copy(whole.fields, e.fields)
@@ -201,56 +206,57 @@ func (r *reader) problemsOf(e entry, own ownProblems) (problems []*problemEntry,
 		problems = append(problems, p)
 	}
 	if label != "" && slices.ContainsFunc(definitions, func(d problem.Definition) bool { return d.Name != definitions[0].Name }) {
-		r.fail(e.fields["label"], "a set of problems cannot have one label; remove the label, or list the problems one by one")
+		r.Fail(e.fields["label"], "a set of problems cannot have one label; remove the label, or list the problems one by one")
 	}
 	return problems, whole
 }
 
 func formatPoint(p problem.Point) string {
 	const longest = 40
-	text := withoutSpaces(p.Formula)
+	text := yamldoc.WithoutSpaces(p.Formula)
 	if len(p.Cycle) > 0 {
 		var elements []string
 		for _, element := range p.Cycle[:min(len(p.Cycle), longest)] {
-			elements = append(elements, formatNumber(element))
+			elements = append(elements, setting.FormatNumber(element))
 		}
-		if text = strings.Join(elements, " "); len(elements) > 1 {
+		text = strings.Join(elements, " ")
+		if len(elements) > 1 {
 			text = "[" + text + "]"
 		}
 	}
-	return shorten(text, longest)
+	return yamldoc.Shorten(text, longest)
 }
 
-func (r *reader) dimensions(node *yaml.Node) (dimensions []int) {
+func (r *problemReader) dimensions(node *yaml.Node) (dimensions []int) {
 	if node == nil {
 		return nil
 	}
-	for _, v := range r.values(node, "dimensions", wholeNumbers) {
-		dimensions = append(dimensions, r.whole(v, "a dimension", 1, problem.MaxDimension))
+	for _, v := range r.Values(node, "dimensions", yamldoc.WholeNumbers) {
+		dimensions = append(dimensions, r.Whole(v, "a dimension", 1, problem.MaxDimension))
 	}
 	return dimensions
 }
 
-func (r *reader) starts(node *yaml.Node, otherwise int) int {
+func (r *problemReader) starts(node *yaml.Node, otherwise int) int {
 	if node == nil {
 		return otherwise
 	}
 	if node.Kind != yaml.ScalarNode {
-		r.fail(node, "starts is the number of starting points; to choose the point, write start in an entry of problems")
+		r.Fail(node, "starts is the number of starting points; to choose the point, write start in an entry of problems")
 	}
-	return r.count(node, "starts", 1, maxTasks)
+	return r.Count(node, "starts", 1, maxTasks)
 }
 
 // checkProblem compiles the formulas, and checks their indices at each dimension.
-func (r *reader) checkProblem(p *problemEntry) {
+func (r *problemReader) checkProblem(p *problemEntry) {
 	if p.onlyDimension == 0 {
 		r.check(p, r.compile(p), p.Dimensions)
 	}
 }
 
-func (p *problemEntry) subject() string { return "problem " + quote(p.Spec.Name) }
+func (p *problemEntry) subject() string { return "problem " + yamldoc.Quote(p.Spec.Name) }
 
-func (r *reader) compile(p *problemEntry) *problem.Problem {
+func (r *problemReader) compile(p *problemEntry) *problem.Problem {
 	compiled, err := problem.CompileWith(p.Spec, r.files.content)
 	if err != nil {
 		r.failFormula(p.entry, p.subject(), err)
@@ -258,7 +264,7 @@ func (r *reader) compile(p *problemEntry) *problem.Problem {
 	return compiled
 }
 
-func (r *reader) check(p *problemEntry, compiled *problem.Problem, dimensions []int) {
+func (r *problemReader) check(p *problemEntry, compiled *problem.Problem, dimensions []int) {
 	warned := map[string]bool{}
 	for _, n := range dimensions {
 		if err := compiled.Check(n); err != nil {
@@ -275,8 +281,27 @@ func (r *reader) check(p *problemEntry, compiled *problem.Problem, dimensions []
 			}
 			if node := r.formulaNode(p.entry, fault.Field); node != nil {
 				warned[fault.Field] = true
-				r.warn(node, "%s of %s: %s", fault.Field, p.subject(), fault.Cause)
+				r.Warn(node, "%s of %s: %s", fault.Field, p.subject(), fault.Cause)
 			}
 		}
 	}
+}
+
+// addTo checks the problems, and adds them and their skips to the sweep.
+func (r *problemReader) addTo(s *Sweep, problems []*problemEntry, at *yaml.Node) {
+	for _, p := range problems {
+		for _, skip := range p.skips {
+			skip.Problem = p.Label
+			s.Skips = append(s.Skips, skip)
+		}
+		if len(p.Dimensions) > 0 {
+			r.checkProblem(p)
+			s.Problems = append(s.Problems, p.Problem)
+			s.ends = append(s.ends, s.Instances()+len(p.Dimensions)*p.Starts)
+		}
+	}
+	if len(s.Problems) == 0 {
+		r.Fail(at, "nothing is left to run, because the problems allow none of the dimensions: %s", s.Skips[0])
+	}
+	s.files = r.files
 }

@@ -8,8 +8,8 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/cgsweep/cgsweep/internal/task/setting"
-	"github.com/cgsweep/cgsweep/internal/text/names"
 	"github.com/cgsweep/cgsweep/pkg/solver"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
 // A choice is one value of a setting.
@@ -17,7 +17,7 @@ type choice struct {
 	at    *yaml.Node
 	apply func(*solver.Settings)
 	// formulas holds the nodes of its formulas, by the names that their errors have.
-	formulas fields
+	formulas yamldoc.Fields
 }
 
 // settingKeys returns the keys of the settings that stand under stop, or of the others.
@@ -34,7 +34,7 @@ func settingKeys(inStop bool) (keys []string) {
 }
 
 // readChoices reads the values that the file gives for a setting.
-func (r *reader) readChoices(s setting.Setting, node *yaml.Node) []choice {
+func (r *gridReader) readChoices(s setting.Setting, node *yaml.Node) []choice {
 	switch s.Kind {
 	case setting.Number, setting.Fraction, setting.Count:
 		return r.numberChoices(s, node)
@@ -44,52 +44,52 @@ func (r *reader) readChoices(s setting.Setting, node *yaml.Node) []choice {
 		return r.carryChoices(node)
 	}
 	if node.Kind != yaml.ScalarNode {
-		r.fail(node, "%s takes one value, because it cannot be an axis; to compare two values, give each its own entry of methods", s.Key)
+		r.Fail(node, "%s takes one value, because it cannot be an axis; to compare two values, give each its own entry of methods", s.Key)
 	}
 	var apply func(setting.Field)
 	switch s.Kind {
 	case setting.Tolerance:
-		v := r.number(node, s.Key)
+		v := r.Number(node, s.Key)
 		apply = func(f setting.Field) { *f.Number = v }
 	case setting.Norm:
 		v := r.norm(node, s.Key)
 		apply = func(f setting.Field) { *f.Text = string(v) }
 	case setting.Budget:
-		v := r.count(node, s.Key, 0, min(1e15, math.MaxInt))
+		v := r.Count(node, s.Key, 0, min(1e15, math.MaxInt))
 		apply = func(f setting.Field) { *f.Whole = v }
 	default:
-		v := r.duration(node, s.Key)
+		v := r.Duration(node, s.Key)
 		apply = func(f setting.Field) { *f.Time = v }
 	}
 	return []choice{{at: node, apply: func(settings *solver.Settings) { apply(s.Field(settings)) }}}
 }
 
-func (r *reader) numberChoices(s setting.Setting, node *yaml.Node) (choices []choice) {
+func (r *gridReader) numberChoices(s setting.Setting, node *yaml.Node) (choices []choice) {
 	name, isParam := strings.CutPrefix(s.Key, setting.ParamPrefix)
-	kind := realNumbers
+	kind := yamldoc.RealNumbers
 	if s.Kind == setting.Count {
-		kind = wholeNumbers
+		kind = yamldoc.WholeNumbers
 	}
-	for _, v := range r.values(node, name, kind) {
-		apply := func(settings *solver.Settings) { *s.Field(settings).Number = v.number }
+	for _, v := range r.Values(node, name, kind) {
+		apply := func(settings *solver.Settings) { *s.Field(settings).Number = v.Number }
 		switch {
 		case isParam:
-			apply = func(settings *solver.Settings) { settings.Params[name] = v.number }
+			apply = func(settings *solver.Settings) { settings.Params[name] = v.Number }
 		case s.Kind == setting.Count:
-			count := r.whole(v, name, 1, math.MaxInt32)
+			count := r.Whole(v, name, 1, math.MaxInt32)
 			apply = func(settings *solver.Settings) { *s.Field(settings).Whole = count }
-		case s.Kind == setting.Fraction && !(v.number > 0 && v.number < 1):
-			r.fail(v.at, "%s must lie between 0 and 1, not %s", name, formatNumber(v.number))
+		case s.Kind == setting.Fraction && !(v.Number > 0 && v.Number < 1):
+			r.Fail(v.At, "%s must lie between 0 and 1, not %s", name, setting.FormatNumber(v.Number))
 		}
-		choices = append(choices, choice{at: v.at, apply: apply})
+		choices = append(choices, choice{at: v.At, apply: apply})
 	}
 	return choices
 }
 
 // textChoices reads names, formulas and definitions of line searches.
-func (r *reader) textChoices(s setting.Setting, node *yaml.Node) (choices []choice) {
-	items := r.list(node, s.Key)
-	r.within(node, float64(len(items)), maxEntries, "values of "+s.Key)
+func (r *gridReader) textChoices(s setting.Setting, node *yaml.Node) (choices []choice) {
+	items := r.List(node, s.Key)
+	r.Within(node, float64(len(items)), maxEntries, "values of "+s.Key)
 	var seen []string
 	for _, item := range items {
 		c := r.textChoice(s, item)
@@ -100,47 +100,38 @@ func (r *reader) textChoices(s setting.Setting, node *yaml.Node) (choices []choi
 		case first < 0:
 			seen, choices = append(seen, label), append(choices, c)
 		case item.Kind == yaml.MappingNode || choices[first].at.Kind == yaml.MappingNode:
-			r.fail(item, "%s lists two searches with the name %s; give each its own name", s.Key, quote(label))
+			r.Fail(item, "%s lists two searches with the name %s; give each its own name", s.Key, yamldoc.Quote(label))
 		default:
-			r.warn(item, "%s lists %s twice; it is used only once", s.Key, label)
+			r.Warn(item, "%s lists %s twice; it is used only once", s.Key, label)
 		}
 	}
 	return choices
 }
 
-func (r *reader) textChoice(s setting.Setting, item *yaml.Node) choice {
+func (r *gridReader) textChoice(s setting.Setting, item *yaml.Node) choice {
 	if s.Kind == setting.Search && item.Kind == yaml.MappingNode {
 		return r.newSearch(item, s)
 	}
-	apply, err := s.Choose(r.formula(item, s.Key))
+	apply, err := s.Choose(r.Formula(item, s.Key))
 	if err != nil {
-		r.fail(item, "%s %v", s.Key, err)
+		r.Fail(item, "%s %v", s.Key, err)
 	}
 	field := s.Key
 	if s.InStop() {
 		field = "stop." + field
 	}
-	return choice{item, apply, fields{field: item}}
+	return choice{item, apply, yamldoc.Fields{field: item}}
 }
 
-func (r *reader) norm(node *yaml.Node, key string) solver.Norm {
+func (r *gridReader) norm(node *yaml.Node, key string) solver.Norm {
 	// Not by names.Key, which would take -inf and -2 as well.
-	text := r.scalar(node, key)
+	text := r.Scalar(node, key)
 	switch strings.ToLower(strings.TrimSpace(text)) {
 	case "inf", ".inf", "infinity", "∞":
 		return solver.NormInf
 	case "2", "2.0":
 		return solver.Norm2
 	}
-	r.fail(node, "%s must be inf or 2, not %s", key, quote(text))
+	r.Fail(node, "%s must be inf or 2, not %s", key, yamldoc.Quote(text))
 	return ""
-}
-
-func oneOf(r *reader, node *yaml.Node, key string, allowed []string) string {
-	text := r.scalar(node, key)
-	k := slices.IndexFunc(allowed, func(option string) bool { return names.Key(option) == names.Key(text) })
-	if k < 0 {
-		r.fail(node, "%s must be one of %s, not %s%s", key, strings.Join(allowed, ", "), quote(text), names.Hint(text, allowed))
-	}
-	return allowed[k]
 }

@@ -14,7 +14,9 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/cgsweep/cgsweep/internal/source/sif"
+	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/pkg/problem"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
 // sifKeys are those that an entry for a SIF file may have.
@@ -22,33 +24,33 @@ var sifKeys = []string{"sif", "params", "label", "start", "starts", "measures"}
 
 // sifDefinitions reads an entry with the key sif. It gives one problem for each
 // combination of its parameters.
-func (r *reader) sifDefinitions(e entry) (definitions []problem.Definition) {
+func (r *problemReader) sifDefinitions(e entry) (definitions []problem.Definition) {
 	for _, key := range slices.Sorted(maps.Keys(e.fields)) {
 		switch {
 		case key == "dimensions":
-			r.fail(e.fields[key], "a SIF file sets its own dimension; choose its size with params, as in params: {N: 1000}")
+			r.Fail(e.fields[key], "a SIF file sets its own dimension; choose its size with params, as in params: {N: 1000}")
 		case !slices.Contains(sifKeys, key):
-			r.fail(e.fields[key], "an entry with sif cannot have %s; its keys are %s", key, strings.Join(sifKeys, ", "))
+			r.Fail(e.fields[key], "an entry with sif cannot have %s; its keys are %s", key, strings.Join(sifKeys, ", "))
 		}
 	}
 	node := e.fields["sif"]
 	name, content := r.findSIF(node)
 	file, err := sif.Read(content)
 	if err != nil {
-		r.fail(node, "%s: %v", name, err)
+		r.Fail(node, "%s: %v", name, err)
 	}
 	if !strings.HasPrefix(name, sifFolder) {
 		for _, warning := range file.Warnings {
-			r.warn(node, "%s: %s", name, warning)
+			r.Warn(node, "%s: %s", name, warning)
 		}
 	}
 	kept := r.keep(node, name, content)
 	for _, params := range r.sifParams(e.fields["params"], name, file) {
 		definition, err := sifDefinition(kept, file, params)
 		if err != nil && len(params) > 0 {
-			r.fail(node, "%s with%s: %v", name, formatSIFParams(params, slices.Sorted(maps.Keys(params))), err)
+			r.Fail(node, "%s with%s: %v", name, formatSIFParams(params, slices.Sorted(maps.Keys(params))), err)
 		} else if err != nil {
-			r.fail(node, "%s: %v", name, err)
+			r.Fail(node, "%s: %v", name, err)
 		}
 		definitions = append(definitions, definition)
 	}
@@ -56,8 +58,8 @@ func (r *reader) sifDefinitions(e entry) (definitions []problem.Definition) {
 }
 
 // findSIF reads a file beside the sweep file, or a problem of the folder of SIF files.
-func (r *reader) findSIF(node *yaml.Node) (name string, content []byte) {
-	name = r.text(node, "sif", maxProseLength)
+func (r *problemReader) findSIF(node *yaml.Node) (name string, content []byte) {
+	name = r.Text(node, "sif", yamldoc.MaxProseLength)
 	var pathErr error
 	if sif.IsPath(name) {
 		if content, pathErr = r.fileSource.read(name); pathErr == nil {
@@ -71,55 +73,55 @@ func (r *reader) findSIF(node *yaml.Node) (name string, content []byte) {
 	}
 	switch {
 	case found == "" && pathErr != nil:
-		r.fail(node, "cannot read %s: %v", name, pathErr)
+		r.Fail(node, "cannot read %s: %v", name, pathErr)
 	case err != nil && len(files) == 0:
 		r.failOnSIFFolder(node, err)
 	case err != nil:
-		r.fail(node, "%v", err)
+		r.Fail(node, "%v", err)
 	}
 	if content, err = r.fileSource.read(found); err != nil {
-		r.fail(node, "cannot read %s: %v", found, err)
+		r.Fail(node, "cannot read %s: %v", found, err)
 	}
 	return found, content
 }
 
-func (r *reader) failOnSIFFolder(at *yaml.Node, err error) {
+func (r *problemReader) failOnSIFFolder(at *yaml.Node, err error) {
 	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
 		err = fmt.Errorf("cannot read the folder of SIF files %s: %w", pathErr.Path, pathErr.Err)
 	}
-	r.fail(at, "%v; %s", err, sif.FolderAdvice)
+	r.Fail(at, "%v; %s", err, sif.FolderAdvice)
 }
 
 // sifParams returns every combination of the values under params. The first parameter changes slowest.
-func (r *reader) sifParams(node *yaml.Node, fileName string, file *sif.File) []map[string]float64 {
+func (r *problemReader) sifParams(node *yaml.Node, fileName string, file *sif.File) []map[string]float64 {
 	combinations := []map[string]float64{{}}
 	if node == nil {
 		return combinations
 	}
-	for _, p := range r.pairs(node, "params") {
-		k, err := file.Parameter(p.key.Value)
+	for _, p := range r.Pairs(node, "params") {
+		k, err := file.Parameter(p.Key.Value)
 		if err != nil {
-			r.fail(p.key, "%s: %v", fileName, err)
+			r.Fail(p.Key, "%s: %v", fileName, err)
 		}
-		name, kind := file.Parameters[k].Name, realNumbers
+		name, kind := file.Parameters[k].Name, yamldoc.RealNumbers
 		if _, isGiven := combinations[0][name]; isGiven {
-			r.fail(p.key, "the parameter %s is given twice", name)
+			r.Fail(p.Key, "the parameter %s is given twice", name)
 		}
 		if file.Parameters[k].IsInteger {
-			kind = wholeNumbers
+			kind = yamldoc.WholeNumbers
 		}
-		values := r.values(p.value, name, kind)
-		r.within(p.value, float64(len(combinations))*float64(len(values)), maxProblems, "problems")
+		values := r.Values(p.Value, name, kind)
+		r.Within(p.Value, float64(len(combinations))*float64(len(values)), maxProblems, "problems")
 		for _, v := range values {
-			if _, err := file.Values(map[string]float64{name: v.number}); err != nil {
-				r.fail(v.at, "%s: %v", fileName, err)
+			if _, err := file.Values(map[string]float64{name: v.Number}); err != nil {
+				r.Fail(v.At, "%s: %v", fileName, err)
 			}
 		}
 		var crossed []map[string]float64
 		for _, earlier := range combinations {
 			for _, v := range values {
 				params := maps.Clone(earlier)
-				params[name] = v.number
+				params[name] = v.Number
 				crossed = append(crossed, params)
 			}
 		}
@@ -148,7 +150,7 @@ func sifDefinition(content problem.File, file *sif.File, params map[string]float
 
 // sifSet returns every unconstrained problem in the folder of SIF files, and warns of
 // the files that it leaves out.
-func (r *reader) sifSet(at *yaml.Node) (definitions []problem.Definition) {
+func (r *problemReader) sifSet(at *yaml.Node) (definitions []problem.Definition) {
 	names, err := r.fileSource.listSIF()
 	if err != nil {
 		r.failOnSIFFolder(at, err)
@@ -169,19 +171,19 @@ func (r *reader) sifSet(at *yaml.Node) (definitions []problem.Definition) {
 		if fault, ok := errors.AsType[*sif.Error](err); ok && fault.Excluded != "" {
 			excluded[fault.Excluded] = append(excluded[fault.Excluded], sif.ProblemName(name))
 		} else {
-			r.warn(at, "the set %s leaves out %v", sif.SetName, lastFault)
+			r.Warn(at, "the set %s leaves out %v", sif.SetName, lastFault)
 		}
 	}
 	if len(definitions) == 0 {
-		r.fail(at, "the folder of SIF files has no unconstrained problem; for example, %v", lastFault)
+		r.Fail(at, "the folder of SIF files has no unconstrained problem; for example, %v", lastFault)
 	}
 	for reason, problems := range excluded {
-		r.warn(at, "the set %s leaves out %s with %s: %s", sif.SetName, english.Plural(len(problems), "problem", ""), reason, shortList(problems))
+		r.Warn(at, "the set %s leaves out %s with %s: %s", sif.SetName, english.Plural(len(problems), "problem", ""), reason, shortList(problems))
 	}
 	return definitions
 }
 
-func (r *reader) sifSetMember(at *yaml.Node, name string) (problem.Definition, error) {
+func (r *problemReader) sifSetMember(at *yaml.Node, name string) (problem.Definition, error) {
 	content, err := r.fileSource.read(name)
 	if err != nil {
 		return problem.Definition{}, err
@@ -198,10 +200,10 @@ func (r *reader) sifSetMember(at *yaml.Node, name string) (problem.Definition, e
 }
 
 // failIfSIF explains how to name a problem of the folder of SIF files, if name is one.
-func (r *reader) failIfSIF(at *yaml.Node, name string) {
+func (r *problemReader) failIfSIF(at *yaml.Node, name string) {
 	files, _ := r.fileSource.listSIF() // only for a hint
 	if _, err := sif.Find(name, files); err == nil || sif.HasExtension(name) {
-		r.fail(at, "%s is not a built-in problem; for the SIF file, write {sif: %s}", quote(name), name)
+		r.Fail(at, "%s is not a built-in problem; for the SIF file, write {sif: %s}", yamldoc.Quote(name), name)
 	}
 }
 
@@ -209,7 +211,7 @@ func (r *reader) failIfSIF(at *yaml.Node, name string) {
 type problemLabels map[string][]*problemEntry
 
 // claimForProblem refuses a label that is taken. Only the sizes of one SIF file may share one.
-func (r *reader) claimForProblem(labels problemLabels, p *problemEntry) {
+func (r *problemReader) claimForProblem(labels problemLabels, p *problemEntry) {
 	for _, other := range labels[p.Label] {
 		if !p.hasSIFFileOf(other) || other.onlyDimension == p.onlyDimension {
 			r.failClash(p.Label, other.at, p.at)
@@ -248,7 +250,7 @@ func isVariant(problems []*problemEntry, parameter string) bool {
 
 func formatSIFParams(params map[string]float64, names []string) (text string) {
 	for _, name := range names {
-		text += " " + name + "=" + formatNumber(params[name])
+		text += " " + name + "=" + setting.FormatNumber(params[name])
 	}
 	return text
 }

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"maps"
 	"reflect"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
 // An expanded is a solver with what the reader needs to label and check it.
@@ -24,7 +26,7 @@ type expanded struct {
 }
 
 // solvers multiplies the methods out, labels them and drops repeats.
-func (r *reader) solvers(methods []methodEntry) []Solver {
+func (r *methodReader) solvers(methods []methodEntry) []Solver {
 	byEntry := make([][]*expanded, len(methods))
 	// A family is the solvers whose entries share a name or label.
 	families, firsts := map[string][]*expanded{}, map[string]*methodEntry{}
@@ -59,7 +61,7 @@ func (r *reader) solvers(methods []methodEntry) []Solver {
 			solvers = append(solvers, s.Solver)
 		}
 		if repeated != nil {
-			r.warn(m.at, "this entry repeats %s; each solver is run only once", shortList(repeated))
+			r.Warn(m.at, "this entry repeats %s; each solver is run only once", shortList(repeated))
 		}
 	}
 	return solvers
@@ -71,7 +73,8 @@ func tellApart(family []*expanded) {
 	holders := map[string]int{}
 	for _, s := range family {
 		for _, v := range s.values {
-			if holders[v.Key]++; holders[v.Key] == 1 {
+			holders[v.Key]++
+			if holders[v.Key] == 1 {
 				first[v.Key] = v.Text
 			}
 			differs[v.Key] = differs[v.Key] || v.Text != first[v.Key]
@@ -89,7 +92,7 @@ func tellApart(family []*expanded) {
 
 // expand returns a solver for each combination of the method's axes. They are ordered as
 // the settings are, the last varying fastest.
-func (r *reader) expand(m *methodEntry) (solvers []*expanded) {
+func (r *methodReader) expand(m *methodEntry) (solvers []*expanded) {
 	var params []string
 	for _, v := range m.variants {
 		params = distinct(append(params, v.params...))
@@ -112,13 +115,13 @@ func (r *reader) expand(m *methodEntry) (solvers []*expanded) {
 	return solvers
 }
 
-func (r *reader) newSolver(m *methodEntry, settings solver.Settings, picks []pick, ranks map[string]int) *expanded {
+func (r *methodReader) newSolver(m *methodEntry, settings solver.Settings, picks []pick, ranks map[string]int) *expanded {
 	traits := r.build(m, settings, picks)
 	for _, warning := range traits.Warnings {
 		if warning.Key != "beta" {
-			r.warn(placeOf(m, picks, warning.Key), "%v", &warning)
+			r.Warn(placeOf(m, picks, warning.Key), "%v", &warning)
 		} else if m.isNew {
-			r.warn(m.fields["beta"], "beta of method %s %s", quote(m.base.Method.Name), warning.Cause)
+			r.Warn(m.fields["beta"], "beta of method %s %s", yamldoc.Quote(m.base.Method.Name), warning.Cause)
 		}
 	}
 	s := &expanded{
@@ -126,7 +129,8 @@ func (r *reader) newSolver(m *methodEntry, settings solver.Settings, picks []pic
 		values: setting.InUse(settings, traits), position: make([]int, len(ranks)),
 	}
 	for _, p := range picks {
-		if s.position[ranks[p.key]] = p.index; p.key == "sigma" {
+		s.position[ranks[p.key]] = p.index
+		if p.key == "sigma" {
 			s.sigmaAt = p.at
 		}
 	}
@@ -139,7 +143,7 @@ var textbookSearches = map[solver.LineSearch]solver.LineSearch{
 }
 
 // warnOfTunedSearches points out a σ that will not act as it does in a paper.
-func (r *reader) warnOfTunedSearches(solvers []*expanded) {
+func (r *methodReader) warnOfTunedSearches(solvers []*expanded) {
 	type group struct {
 		method string
 		search solver.LineSearch
@@ -160,9 +164,7 @@ func (r *reader) warnOfTunedSearches(solvers []*expanded) {
 		}
 		at, what := s.sigmaAt, "is above 0.5"
 		if first := firsts[g]; settings.Sigma != first.Spec.Settings.Sigma {
-			if what = "varies"; at == nil {
-				at = first.sigmaAt
-			}
+			at, what = cmp.Or(at, first.sigmaAt), "varies"
 		} else if settings.Sigma <= 0.5 {
 			continue
 		}
@@ -170,7 +172,7 @@ func (r *reader) warnOfTunedSearches(solvers []*expanded) {
 			continue // the σ is the method's own, and not the user's choice
 		}
 		warned[settings.LineSearch] = true
-		r.warn(at, "sigma %s under the tuned search %s, where it has less effect than in a paper; "+
+		r.Warn(at, "sigma %s under the tuned search %s, where it has less effect than in a paper; "+
 			"to study sigma, use line_search: %s with initial_step: norm-ratio", what, settings.LineSearch, textbook)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/pkg/solver"
+	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
 // An axis is a setting with the values that the file gives for it.
@@ -39,7 +40,8 @@ func combinations(axes []axis) iter.Seq[[]pick] {
 				return yield(picks)
 			}
 			for index, c := range axes[k].choices {
-				if picks[k] = (pick{axes[k].key, index, c}); !choose(k + 1) {
+				picks[k] = pick{axes[k].key, index, c}
+				if !choose(k + 1) {
 					return false
 				}
 			}
@@ -76,7 +78,7 @@ func decidesOthers(s setting.Setting) bool {
 }
 
 // axisOf returns the values of a setting, if the file gives any to this entry.
-func (r *reader) axisOf(m *methodEntry, s setting.Setting, params []string) (a axis, ok bool) {
+func (r *methodReader) axisOf(m *methodEntry, s setting.Setting, params []string) (a axis, ok bool) {
 	pinned, shared := m.pinned.given[m.pinned.spelling(s.Key, params)], m.shared.given[m.shared.spelling(s.Key, params)]
 	if pinned == nil && shared == nil {
 		return axis{}, false
@@ -98,7 +100,7 @@ func onTopOf(base choice, choices []choice) (combined []choice) {
 	return combined
 }
 
-func (r *reader) variants(m *methodEntry) iter.Seq[variant] {
+func (r *methodReader) variants(m *methodEntry) iter.Seq[variant] {
 	var deciding []axis
 	for _, s := range slices.DeleteFunc(setting.All(), func(s setting.Setting) bool { return !decidesOthers(s) }) {
 		// An external solver brings its own search, which must not bring it defaults.
@@ -106,7 +108,7 @@ func (r *reader) variants(m *methodEntry) iter.Seq[variant] {
 			deciding = append(deciding, a)
 		}
 	}
-	r.within(m.at, countCombinations(deciding), maxSolvers, "solvers (methods times their settings)")
+	r.Within(m.at, countCombinations(deciding), maxSolvers, "solvers (methods times their settings)")
 	return func(yield func(variant) bool) {
 		for picks := range combinations(deciding) {
 			if v, isRepeat := r.variant(m, slices.Clone(picks)); !isRepeat && !yield(v) {
@@ -118,7 +120,7 @@ func (r *reader) variants(m *methodEntry) iter.Seq[variant] {
 
 // variant finds which settings apply after the picks. It is a repeat if one of the picks
 // does not apply and is not the first of its axis.
-func (r *reader) variant(m *methodEntry, picks []pick) (v variant, isRepeat bool) {
+func (r *methodReader) variant(m *methodEntry, picks []pick) (v variant, isRepeat bool) {
 	v = variant{picks: picks, settings: m.base.Settings}
 	for _, p := range picks {
 		p.apply(&v.settings)
@@ -137,7 +139,7 @@ func (r *reader) variant(m *methodEntry, picks []pick) (v variant, isRepeat bool
 		m.pinned.used[m.pinned.spelling(s.Key, v.params)], m.shared.used[m.shared.spelling(s.Key, v.params)] = true, true
 		a, isGiven := r.axisOf(m, s, v.params)
 		if s.Key == "c" && !isGiven && !m.hasC {
-			r.fail(m.at, "the method %s uses c, which has no value; give c in this entry or at the top of the file", quote(m.base.Method.Name))
+			r.Fail(m.at, "the method %s uses c, which has no value; give c in this entry or at the top of the file", yamldoc.Quote(m.base.Method.Name))
 		}
 		if isGiven && !decidesOthers(s) {
 			v.axes = append(v.axes, a)
@@ -147,21 +149,21 @@ func (r *reader) variant(m *methodEntry, picks []pick) (v variant, isRepeat bool
 }
 
 // checkSearchParams refuses a search whose default would silently replace the method's.
-func (r *reader) checkSearchParams(m *methodEntry, v *variant) {
+func (r *methodReader) checkSearchParams(m *methodEntry, v *variant) {
 	if v.settings.Search == nil {
 		return
 	}
 	for _, name := range slices.Sorted(maps.Keys(v.settings.Search.Params)) {
 		if _, isShared := m.base.Settings.Params[name]; isShared {
-			r.fail(placeOf(m, v.picks, "line_search"), "the method %s and the line search %s both have a param %s; give that of the search another name",
-				quote(m.base.Method.Name), quote(v.settings.Search.Name), quote(name))
+			r.Fail(placeOf(m, v.picks, "line_search"), "the method %s and the line search %s both have a param %s; give that of the search another name",
+				yamldoc.Quote(m.base.Method.Name), yamldoc.Quote(v.settings.Search.Name), yamldoc.Quote(name))
 		}
 	}
 }
 
 // offeredParams returns the params that the formulas may use: the declared ones, which
 // have defaults, and those of the file. Each that the file gives has its first value.
-func (r *reader) offeredParams(m *methodEntry, s *solver.Settings, declared []string) map[string]float64 {
+func (r *methodReader) offeredParams(m *methodEntry, s *solver.Settings, declared []string) map[string]float64 {
 	names := slices.Clone(declared)
 	if m.isNew || hasFormulas(s) {
 		for k, name := range slices.Concat(m.pinned.params, m.shared.params) {
@@ -170,7 +172,7 @@ func (r *reader) offeredParams(m *methodEntry, s *solver.Settings, declared []st
 			isPinned := k < len(m.pinned.params)
 			isDeclared := slices.ContainsFunc(declared, func(other string) bool { return strings.EqualFold(name, other) })
 			if isCarried {
-				r.fail(cmp.Or(m.pinned.given[setting.ParamPrefix+name], m.shared.given[setting.ParamPrefix+name]), "%s is both a param and a carry; give one of them another name", quote(name))
+				r.Fail(cmp.Or(m.pinned.given[setting.ParamPrefix+name], m.shared.given[setting.ParamPrefix+name]), "%s is both a param and a carry; give one of them another name", yamldoc.Quote(name))
 			}
 			if (!isHidden || isPinned) && (!isDeclared || m.isNew && !slices.Contains(declared, name)) {
 				names = append(names, name)
@@ -198,11 +200,13 @@ func (v *variant) dropUnused(m *methodEntry) {
 	s := &v.settings
 	isUnused := func(key string) bool { return !slices.Contains(v.traits.Keys, key) }
 	maps.DeleteFunc(s.Params, func(name string, _ float64) bool { return isUnused(setting.ParamPrefix + name) })
-	if v.params = slices.Sorted(maps.Keys(s.Params)); len(s.Params) == 0 {
+	v.params = slices.Sorted(maps.Keys(s.Params))
+	if len(s.Params) == 0 {
 		s.Params = nil
 	}
 	s.Carry = maps.Clone(s.Carry)
-	if maps.DeleteFunc(s.Carry, func(name string, _ solver.Carry) bool { return isUnused("carry." + name) }); len(s.Carry) == 0 {
+	maps.DeleteFunc(s.Carry, func(name string, _ solver.Carry) bool { return isUnused("carry." + name) })
+	if len(s.Carry) == 0 {
 		s.Carry = nil
 	}
 	if isUnused("preconditioner") {
@@ -211,18 +215,18 @@ func (v *variant) dropUnused(m *methodEntry) {
 }
 
 // build checks a solver, and reports a fault at the value or the character that caused it.
-func (r *reader) build(m *methodEntry, settings solver.Settings, picks []pick) solver.Traits {
+func (r *methodReader) build(m *methodEntry, settings solver.Settings, picks []pick) solver.Traits {
 	_, traits, err := solver.Build(m.base.Method, settings)
-	subject := "method " + quote(m.base.Method.Name)
+	subject := "method " + yamldoc.Quote(m.base.Method.Name)
 	if fault, ok := errors.AsType[*solver.SettingError](err); ok {
 		// Where σ is a default, only δ can be what made σ ≤ δ.
-		r.fail(placeOf(m, picks, fault.Key, "delta"), "%v (for method %s)", err, m.base.Method.Name)
+		r.Fail(placeOf(m, picks, fault.Key, "delta"), "%v (for method %s)", err, m.base.Method.Name)
 	}
 	if fault, ok := errors.AsType[*formula.Error](err); ok {
 		key, _, _ := strings.Cut(fault.Field, ".")
 		for _, p := range picks {
 			if node := p.formulas[fault.Field]; node != nil || p.key == key {
-				r.failFormula(entry{p.at, fields{fault.Field: node}}, subject, err)
+				r.failFormula(entry{p.at, yamldoc.Fields{fault.Field: node}}, subject, err)
 			}
 		}
 	}

@@ -130,7 +130,8 @@ func (s Setting) Choose(text string) (apply func(*solver.Settings), err error) {
 		return nil, fmt.Errorf("must be one of %s, not %.60q%s", strings.Join(s.Names, ", "), text, names.Hint(text, s.Names))
 	}
 	return func(settings *solver.Settings) {
-		if *s.Field(settings).Text = text; s.Kind == Search {
+		*s.Field(settings).Text = text
+		if s.Kind == Search {
 			settings.Search = nil
 		}
 	}, nil

@@ -1,4 +1,4 @@
-package sweep
+package yamldoc
 
 import (
 	"encoding/json"
@@ -16,23 +16,23 @@ import (
 
 var jsonOnlyEscape = regexp.MustCompile(`\\[\\/]|(?i:\\ud[89ab]..\\ud[c-f]..)`)
 
-// document parses the file's one YAML document.
-func (r *reader) document() *yaml.Node {
+// root parses the file's one YAML document.
+func (d *Document) root() *yaml.Node {
 	// Text copied from a web page or a PDF is often indented with no-break spaces.
-	text := strings.ReplaceAll(r.source, "\u00a0", " ")
-	if r.isJSON {
+	text := strings.ReplaceAll(d.source, "\u00a0", " ")
+	if d.isJSON {
 		text = jsonAsYAML(text)
 	}
 	roots, err := parseYAML(text)
 	switch {
 	case err != nil:
-		r.failSyntax(text, err)
+		d.failSyntax(text, err)
 	case len(roots) == 0:
-		r.failAt(0, 0, "the file is empty; `coordinator init` writes an example that you can edit")
+		d.FailAt(0, 0, "the file is empty; `coordinator init` writes an example that you can edit")
 	case len(roots) > 1:
-		r.fail(roots[1], "a second document begins here, after `---`; a file can hold only one sweep, so put the second into its own file")
+		d.Fail(roots[1], "a second document begins here, after `---`; a file can hold only one sweep, so put the second into its own file")
 	}
-	r.checkExpansion(roots[0])
+	d.checkExpansion(roots[0])
 	return roots[0]
 }
 
@@ -67,7 +67,7 @@ func parseYAML(text string) (roots []*yaml.Node, err error) {
 
 var parserMessage = regexp.MustCompile(`(?s)^(?:yaml: )?(?:line (\d+): )?(.*)`)
 
-func (r *reader) failSyntax(text string, err error) {
+func (d *Document) failSyntax(text string, err error) {
 	parts := parserMessage.FindStringSubmatch(err.Error())
 	line, _ := strconv.Atoi(parts[1])
 	problem := parts[2]
@@ -83,7 +83,7 @@ func (r *reader) failSyntax(text string, err error) {
 		})
 	}
 	line = min(max(line, 1), len(lines))
-	r.failAt(line, 0, explainSyntax(problem, lines[line-1]))
+	d.FailAt(line, 0, explainSyntax(problem, lines[line-1]))
 }
 
 const quoteFormula = "inside { } and [ ], YAML cuts a formula at its commas and brackets; put it in quotes, or give each key a line of its own"
