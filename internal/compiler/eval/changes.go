@@ -84,7 +84,7 @@ func (c *changes) compute(n *expr.Node) change {
 		return c.ofProduct(u, v)
 	case vec.Div:
 		d := c.ofProduct(u, v)
-		return change{d.all, c.pick(c.equals(v, 0), d.all, d.steep)}
+		return change{d.all, c.Pick(c.equals(v, 0), d.all, d.steep)}
 	case vec.Sqrt:
 		return c.ofPower(u, c.Constant(0.5))
 	case vec.Pow:
@@ -97,7 +97,7 @@ func (c *changes) compute(n *expr.Node) change {
 	case vec.Log, vec.Log1p, vec.Log10:
 		// The reciprocal of a logarithm tends to 0 more slowly than any power.
 		isPole := c.Apply(vec.Less, n, c.zero)
-		d := change{c.jump(du).all, c.pick(c.pick(isPole, du.all, du.steep), c.one, c.zero)}
+		d := change{c.jump(du).all, c.Pick(c.Pick(isPole, du.all, du.steep), c.one, c.zero)}
 		return c.choose(c.isInfinite(n), d, du)
 	case vec.Exp, vec.Softplus:
 		// A value that has overflowed or underflowed stays so.
@@ -132,14 +132,14 @@ func (c *changes) ofSum(sum *expr.Node) change {
 
 // ofProduct serves for u/v too, since 0 and ∞ are treated alike.
 func (c *changes) ofProduct(u, v *expr.Node) change {
-	size := func(n *expr.Node) *expr.Node { return c.pick(c.isExtreme(n), c.of(n).all, c.one) }
+	size := func(n *expr.Node) *expr.Node { return c.Pick(c.isExtreme(n), c.of(n).all, c.one) }
 	return c.add(c.scale(c.of(u), size(v)), c.scale(c.of(v), size(u)))
 }
 
 func (c *changes) ofPower(u, v *expr.Node) change {
 	du := c.of(u)
-	all := c.pick(c.Apply(vec.And, du.all, v), c.positive(c.Apply(vec.Pow, du.all, c.Apply(vec.Abs, v))), c.zero)
-	smooth := change{all, c.pick(du.steep, c.times(all, c.Over(du.steep, du.all)), c.zero)}
+	all := c.Pick(c.Apply(vec.And, du.all, v), c.positive(c.Apply(vec.Pow, du.all, c.Apply(vec.Abs, v))), c.zero)
+	smooth := change{all, c.Pick(du.steep, c.times(all, c.Over(du.steep, du.all)), c.zero)}
 	vertical := c.choose(c.Apply(vec.Less, v, c.zero), change{all, all}, c.root(all))
 	isVertical := c.Apply(vec.And, c.equals(u, 0), c.Apply(vec.Less, v, c.one))
 	return c.choose(c.isExtreme(u), c.choose(isVertical, vertical, smooth), c.add(du, c.of(v)))
@@ -148,12 +148,12 @@ func (c *changes) ofPower(u, v *expr.Node) change {
 // root returns the change of a node with a vertical tangent. If that is O(ε), an
 // adjoint of 0 makes it negligible and any other adjoint gives NaN, so it is not steep.
 func (c *changes) root(all *expr.Node) change {
-	return change{all, c.pick(c.Apply(vec.Less, all, c.Constant(linearChange)), c.zero, all)}
+	return change{all, c.Pick(c.Apply(vec.Less, all, c.Constant(linearChange)), c.zero, all)}
 }
 
 // jump returns the change of a node that is not continuous in its operands.
 func (c *changes) jump(operands change) change {
-	all := c.pick(operands.all, c.one, c.zero)
+	all := c.Pick(operands.all, c.one, c.zero)
 	return change{all, all}
 }
 
@@ -176,12 +176,12 @@ func (c *changes) sameFunction(u, v *expr.Node, depth int) *expr.Node {
 	pairwise := func(others ...*expr.Node) *expr.Node {
 		all := c.one
 		for k, operand := range u.Operands() {
-			all = c.pick(all, c.sameFunction(operand, others[k], depth-1), c.zero)
+			all = c.Pick(all, c.sameFunction(operand, others[k], depth-1), c.zero)
 		}
 		return all
 	}
 	if u.Op == vec.Add || u.Op == vec.Mul {
-		return c.pick(pairwise(v.Args[1], v.Args[0]), c.one, pairwise(v.Operands()...))
+		return c.Pick(pairwise(v.Args[1], v.Args[0]), c.one, pairwise(v.Operands()...))
 	}
 	return pairwise(v.Operands()...)
 }
@@ -199,7 +199,7 @@ func (c *changes) scale(a change, by *expr.Node) change {
 }
 
 func (c *changes) choose(condition *expr.Node, a, b change) change {
-	return change{c.pick(condition, a.all, b.all), c.pick(condition, a.steep, b.steep)}
+	return change{c.Pick(condition, a.all, b.all), c.Pick(condition, a.steep, b.steep)}
 }
 
 func (c *changes) plus(a, b *expr.Node) *expr.Node {
@@ -219,21 +219,11 @@ func (c *changes) times(a, b *expr.Node) *expr.Node {
 	case b == c.one:
 		return a
 	}
-	return c.pick(c.Apply(vec.And, a, b), c.positive(c.Times(a, b)), c.zero)
+	return c.Pick(c.Apply(vec.And, a, b), c.positive(c.Times(a, b)), c.zero)
 }
 
 func (c *changes) positive(n *expr.Node) *expr.Node {
 	return c.Apply(vec.Max, n, c.Constant(smallestChange))
-}
-
-func (c *changes) pick(condition, a, b *expr.Node) *expr.Node {
-	switch {
-	case a == b || condition.Is(0):
-		return b
-	case condition.IsConstant():
-		return a
-	}
-	return c.Apply(vec.Select, condition, a, b)
 }
 
 func (c *changes) equals(n *expr.Node, number float64) *expr.Node {

@@ -10,12 +10,18 @@ import (
 	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
-// A combination is a sum of vectors. It holds the weight of each, or nil for none.
-type combination [vectorCount]*expr.Node
+// A combination is a sum of vectors.
+type combination struct {
+	// weights holds the weight of each vector, or nil for none.
+	weights [vectorCount]*expr.Node
+	// guards holds, for a vector that only one branch of an if has, the condition under
+	// which it is in the sum. Its weight is 0 elsewhere, but 0 times NaN would be NaN.
+	guards [vectorCount]*expr.Node
+}
 
 // terms lists the vectors that have a weight, and their weights.
 func (c *combination) terms() (vectors []Vector, weights []*expr.Node) {
-	for v, weight := range c {
+	for v, weight := range c.weights {
 		if weight != nil {
 			vectors, weights = append(vectors, Vector(v)), append(weights, weight)
 		}
@@ -23,9 +29,17 @@ func (c *combination) terms() (vectors []Vector, weights []*expr.Node) {
 	return vectors, weights
 }
 
+// presence returns the condition under which a combination holds the vector v.
+func (r *resolver) presence(c *combination, v Vector) *expr.Node {
+	if c.weights[v] == nil {
+		return r.Constant(0)
+	}
+	return cmp.Or(c.guards[v], r.Constant(1))
+}
+
 func (*ruleScope) term(v Vector, weight *expr.Node) value {
 	var sum combination
-	sum[v] = weight
+	sum.weights[v] = weight
 	return value{vector: &sum}
 }
 
@@ -36,18 +50,22 @@ func (r *resolver) combine(s *syntax, op vec.Op, a, b value) *combination {
 	var result combination
 	switch {
 	case (op == vec.Mul || op == vec.Div) && b.vector == nil:
-		for k, weight := range a.vector {
+		result = *a.vector
+		for v, weight := range result.weights {
 			if weight != nil {
-				result[k] = r.Apply(op, weight, b.scalar)
+				result.weights[v] = r.Apply(op, weight, b.scalar)
 			}
 		}
 	case (op == vec.Add || op == vec.Sub) && a.vector != nil && b.vector != nil:
 		result = *a.vector
-		for k, weight := range b.vector {
-			if weight != nil && op == vec.Sub {
+		for v, weight := range b.vector.weights {
+			if weight == nil {
+				continue
+			}
+			if op == vec.Sub {
 				weight = r.Negate(weight)
 			}
-			result[k] = r.plusOptional(result[k], weight)
+			r.addTerm(&result, Vector(v), weight, r.presence(b.vector, Vector(v)))
 		}
 		r.preferY(&result)
 	case op == vec.Mul:
@@ -56,6 +74,11 @@ func (r *resolver) combine(s *syntax, op vec.Op, a, b value) *combination {
 		s.fail(fmt.Sprintf("%s is not defined for vectors; you can add two vectors, multiply or divide a vector by a number, and use vectors inside dot and norm", s))
 	}
 	return &result
+}
+
+func (r *resolver) addTerm(sum *combination, v Vector, weight, guard *expr.Node) {
+	sum.guards[v] = r.Either(r.presence(sum, v), guard)
+	sum.weights[v] = r.plusOptional(sum.weights[v], weight)
 }
 
 func (r *resolver) plusOptional(a, b *expr.Node) *expr.Node {
@@ -69,9 +92,11 @@ func (r *resolver) plusOptional(a, b *expr.Node) *expr.Node {
 }
 
 // preferY rewrites a·g − a·g_prev as a·y, whose inner products do not cancel.
-func (r *resolver) preferY(v *combination) {
-	if a, b := v[G], v[GPrev]; a != nil && b != nil && r.Negate(a) == b {
-		v[G], v[GPrev], v[Y] = nil, nil, r.plusOptional(v[Y], a)
+func (r *resolver) preferY(sum *combination) {
+	a, b := sum.weights[G], sum.weights[GPrev]
+	if a != nil && b != nil && r.Negate(a) == b {
+		r.addTerm(sum, Y, a, r.Either(r.presence(sum, G), r.presence(sum, GPrev)))
+		sum.weights[G], sum.weights[GPrev] = nil, nil
 	}
 }
 
@@ -101,7 +126,10 @@ func (s *ruleScope) call(at *syntax) (v value, ok bool) {
 		return value{scalar: s.maxAbs(at, s.vector(argument))}, true
 	case "max_recent_f":
 		s.require(atStart, at)
-		return value{scalar: s.answer(s.builder.request(at, recentRequest, nil, s.scalar(argument)))}, true
+		m := s.scalar(argument)
+		q := s.builder.request(at, recentRequest, nil, m)
+		s.requestNeedsStep[q] = s.needsStep(m)
+		return value{scalar: s.answer(q)}, true
 	default:
 		return s.precondition(at, s.withoutPoint(at, s.vector(argument))), true
 	}
@@ -116,9 +144,11 @@ func (s *ruleScope) choice(at *syntax) value {
 		at.fail("one branch of this if is a vector and the other is a number; for the zero vector, write 0*g")
 	}
 	var result combination
-	for v := range result {
-		if yes, no := a.vector[v], b.vector[v]; yes != nil || no != nil {
-			result[v] = s.Apply(vec.Select, condition, cmp.Or(yes, s.Constant(0)), cmp.Or(no, s.Constant(0)))
+	for v := range vectorCount {
+		yes, no := a.vector.weights[v], b.vector.weights[v]
+		if yes != nil || no != nil {
+			result.weights[v] = s.Apply(vec.Select, condition, cmp.Or(yes, s.Constant(0)), cmp.Or(no, s.Constant(0)))
+			result.guards[v] = s.Pick(condition, s.presence(a.vector, v), s.presence(b.vector, v))
 		}
 	}
 	return value{vector: &result}
@@ -133,7 +163,7 @@ func (r *resolver) vector(s *syntax) *combination {
 }
 
 func (*ruleScope) withoutPoint(at *syntax, sum *combination) *combination {
-	if sum[X] != nil {
+	if sum.weights[X] != nil {
 		at.fail("x can be used only inside norm and max_abs; the last step, x − x_prev, is s")
 	}
 	return sum
@@ -143,11 +173,20 @@ func (s *ruleScope) answer(q *request) *expr.Node {
 	return s.Input(q.slot, fmt.Sprint(requestPrefix, q.number+1), true)
 }
 
+// requestOf returns the request for a pass over a sum of vectors.
+func (s *ruleScope) requestOf(at *syntax, kind requestKind, sum *combination) *request {
+	vectors, weights := sum.terms()
+	q := s.builder.request(at, kind, vectors, weights...)
+	s.requestNeedsStep[q] = s.sumNeedsStep(sum)
+	return q
+}
+
 func (s *ruleScope) norm(at *syntax, sum *combination) *expr.Node {
-	var square *expr.Node
-	if vectors, weights := sum.terms(); sum[X] != nil {
-		square = s.answer(s.builder.request(at, squareRequest, vectors, weights...))
-	} else if square = s.dot(at, sum, sum); square.Kind != expr.Input {
+	if sum.weights[X] != nil {
+		return s.Apply(vec.Sqrt, s.answer(s.requestOf(at, squareRequest, sum)))
+	}
+	square := s.dot(at, sum, sum)
+	if square.Kind != expr.Input {
 		square = s.Apply(vec.Max, square, s.Constant(0)) // rounding can leave it just below 0
 	}
 	return s.Apply(vec.Sqrt, square)
@@ -158,7 +197,7 @@ func (s *ruleScope) maxAbs(at *syntax, sum *combination) *expr.Node {
 	if len(vectors) == 1 && vectors[0] == G {
 		return s.Times(s.Apply(vec.Abs, weights[0]), s.input(MaxG))
 	}
-	return s.answer(s.builder.request(at, maxAbsRequest, vectors, weights...))
+	return s.answer(s.requestOf(at, maxAbsRequest, sum))
 }
 
 func (s *ruleScope) precondition(at *syntax, sum *combination) value {
@@ -168,18 +207,21 @@ func (s *ruleScope) precondition(at *syntax, sum *combination) value {
 	vectors, weights := sum.terms()
 	factor := s.Constant(1)
 	if len(vectors) == 1 {
-		factor, weights[0] = weights[0], factor // so that H(-g) and H(g) are one product
+		factor, sum = weights[0], s.term(vectors[0], factor).vector // so that H(-g) and H(g) are one product
 	}
-	return s.term(s.builder.request(at, productRequest, vectors, weights...).product, factor)
+	return s.term(s.requestOf(at, productRequest, sum).product, factor)
 }
 
 func (s *ruleScope) dot(at *syntax, u, v *combination) *expr.Node {
 	var sum *expr.Node
-	for j, a := range u {
-		for k, b := range v {
-			if a != nil && b != nil {
-				sum = s.plusOptional(sum, s.Times(s.Times(a, b), s.product(at, Vector(j), Vector(k))))
+	for j := range vectorCount {
+		for k := range vectorCount {
+			a, b := u.weights[j], v.weights[k]
+			if a == nil || b == nil {
+				continue
 			}
+			term := s.Times(s.Times(a, b), s.product(at, j, k))
+			sum = s.plusOptional(sum, s.Pick(s.Both(s.presence(u, j), s.presence(v, k)), term, s.Constant(0)))
 		}
 	}
 	return sum
@@ -191,7 +233,9 @@ func (s *ruleScope) product(at *syntax, u, v Vector) *expr.Node {
 	if in := slices.Index(inputNames[:], name); in >= 0 {
 		return s.input(Input(in))
 	}
-	return s.answer(s.builder.request(at, dotRequest, []Vector{min(u, v), max(u, v)}))
+	q := s.builder.request(at, dotRequest, []Vector{min(u, v), max(u, v)})
+	s.requestNeedsStep[q] = s.Either(s.vectorNeedsStep(u), s.vectorNeedsStep(v))
+	return s.answer(q)
 }
 
 // squareOfNorm returns vᵀv if s is norm(v) and n is its value, so that

@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/compiler/expr"
-	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
 // A ruleBuilder compiles the formulas of one rule. Each has a graph of its own, and they
@@ -97,11 +96,11 @@ func (b *ruleBuilder) compileDirection(rule *Rule) {
 	tree := parse("direction", b.text.Direction)
 	sum := s.withoutPoint(tree, s.vector(tree))
 	b.steps = s.steps
-	weight := func(v Vector) *expr.Node { return cmp.Or(sum[v], s.Constant(0)) }
+	weight := func(v Vector) *expr.Node { return cmp.Or(sum.weights[v], s.Constant(0)) }
 	roots = []*expr.Node{s.Negate(weight(G)), weight(D), weight(Y)}
-	for v, w := range sum {
-		if v := Vector(v); w != nil && v != G && v != D && v != Y {
-			roots, rule.otherTerms = append(roots, w), append(rule.otherTerms, v)
+	for v := range vectorCount {
+		if sum.weights[v] != nil && v != G && v != D && v != Y {
+			roots, rule.otherTerms = append(roots, sum.weights[v]), append(rule.otherTerms, v)
 		}
 	}
 	rule.parts[Direction] = b.routine(rule.otherTerms, roots...)
@@ -151,34 +150,6 @@ func (b *ruleBuilder) compileCarries() {
 		c.start = b.routine(nil, b.newScope(names, atStart).number(parse(field+".start", text.Start)))
 		c.next = b.routine(nil, b.newScope(names, afterStep).number(parse(field+".next", text.Next)))
 	}
-}
-
-// test makes a test false where a part of it is NaN. If it is also asked at the start,
-// its parts that need a step are false there.
-func (s *ruleScope) test(n *expr.Node, isAskedAtStart bool) *expr.Node {
-	done := map[*expr.Node]*expr.Node{}
-	var rewrite func(n *expr.Node) *expr.Node
-	rewrite = func(n *expr.Node) *expr.Node {
-		if done[n] != nil {
-			return done[n]
-		}
-		result := n
-		switch a, b := n.Args[0], n.Args[1]; {
-		case n.Applies(vec.And) || n.Applies(vec.Or):
-			done[n] = s.Apply(n.Op, rewrite(a), rewrite(b))
-			return done[n]
-		case n.Applies(vec.NotEqual):
-			result = s.Apply(vec.Or, s.Apply(vec.Less, a, b), s.Apply(vec.Less, b, a))
-		case !n.Applies(vec.Less) && !n.Applies(vec.LessEqual) && !n.Applies(vec.Equal):
-			result = s.Apply(vec.Less, s.Constant(0), s.Apply(vec.Abs, n))
-		}
-		if isAskedAtStart && s.builder.routine(nil, n).needs.usesStep() {
-			result = s.Apply(vec.And, result, s.input(K))
-		}
-		done[n] = result
-		return result
-	}
-	return rewrite(n)
 }
 
 // link gives every routine its code and its slots, and describes the whole.

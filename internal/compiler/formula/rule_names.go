@@ -26,6 +26,9 @@ type ruleScope struct {
 	*resolver
 	builder *ruleBuilder
 	moment  moment
+	// These maps hold the results of [ruleScope.needsStep].
+	nodeNeedsStep    map[*expr.Node]*expr.Node
+	requestNeedsStep map[*request]*expr.Node
 }
 
 // The names of inputs in task ids begin with these.
@@ -42,7 +45,7 @@ var coefficientNames = []string{"theta", "beta", "gamma"}
 // newScope returns a resolver with the given names and a graph of its own.
 func (b *ruleBuilder) newScope(names *resolver, m moment) *ruleScope {
 	r := newResolver()
-	r.rule, r.steps = &ruleScope{r, b, m}, b.steps
+	r.rule, r.steps = &ruleScope{r, b, m, map[*expr.Node]*expr.Node{}, map[*request]*expr.Node{}}, b.steps
 	for name, v := range names.given {
 		if v.lookUp != nil {
 			r.given[name] = v

@@ -138,8 +138,13 @@ func (b *ruleBuilder) routine(vectors []Vector, roots ...*expr.Node) *routine {
 		case strings.HasPrefix(n.Name, carryPrefix):
 			rt.needs.history = true
 		case strings.HasPrefix(n.Name, requestPrefix):
-			wait(b.requests[slices.IndexFunc(b.requests, func(q *request) bool { return q.slot == n.Ref })])
+			wait(b.answeredIn(n))
 		}
 	}
 	return rt
+}
+
+// answeredIn returns the request whose answer is the given input.
+func (b *ruleBuilder) answeredIn(input *expr.Node) *request {
+	return b.requests[slices.IndexFunc(b.requests, func(q *request) bool { return q.slot == input.Ref })]
 }
