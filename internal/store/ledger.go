@@ -25,21 +25,27 @@ type Ledger struct {
 	// Stored tells, for each task's index, whether the task had a result when the
 	// ledger was opened.
 	Stored []bool
-	keys   keys
+	// Kept is the sweep of another numerics version that had this sweep's name, under
+	// its new name. It is the zero value if there was none.
+	Kept Summary
+	keys keys
 }
 
 // Begin makes plan the running sweep of its name. The sweep keeps the results
 // that it has, except errors. For its other tasks, it copies the most recently
 // computed results of other sweeps. A fresh sweep that did not finish continues
-// as a fresh one.
+// as a fresh one. Results of another numerics version stay, as [Ledger.Kept].
 func (s *Store) Begin(ctx context.Context, plan *Plan, options Options) (ledger *Ledger, err error) {
 	release, err := s.HoldFiles(ctx, plan)
 	if err != nil {
 		return nil, err
 	}
 	defer release()
-	var old Summary
+	var old, kept Summary
 	err = s.write(ctx, "begin a sweep", func(tx *sql.Tx) error {
+		if kept, err = s.keepOutdated(ctx, tx, plan); err != nil {
+			return err
+		}
 		if old, err = s.lookUp(ctx, tx, plan.Name); err != nil {
 			return err
 		}
@@ -59,7 +65,11 @@ func (s *Store) Begin(ctx context.Context, plan *Plan, options Options) (ledger 
 	if old.ID != 0 {
 		s.tidy(ctx) // its earlier plan may have been the last user of a file
 	}
-	return ledger, err
+	if err != nil {
+		return nil, err
+	}
+	ledger.Kept = kept
+	return ledger, nil
 }
 
 func (s Summary) staysFresh() bool { return s.Fresh && s.State != Finished }

@@ -17,6 +17,8 @@ type Problem struct {
 	// SharedMemory is the part of a task's memory that all tasks of this Problem
 	// share, such as its matrices.
 	SharedMemory int64
+	// Needs is what its tasks need of a worker besides memory.
+	Needs Needs
 
 	// An outline has the two maps, by dimension, in place of compiled.
 	compiled *problem.Problem

@@ -22,6 +22,8 @@ type Digest [sha256.Size]byte
 type Solver struct {
 	Spec   messages.Solver
 	Digest Digest
+	// Needs is what its tasks need of a worker besides memory.
+	Needs  Needs
 	method solver.Method
 	traits solver.Traits
 }
@@ -32,7 +34,7 @@ func NewSolver(spec messages.Solver) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Solver{spec, sha256.Sum256(setting.Identity(spec.Settings, traits)), s.Method, traits}, nil
+	return &Solver{Spec: spec, Digest: sha256.Sum256(setting.Identity(spec.Settings, traits)), method: s.Method, traits: traits}, nil
 }
 
 // Uses reports whether the setting with this key can change the solver's results.

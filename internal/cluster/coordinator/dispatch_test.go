@@ -181,7 +181,7 @@ func TestCancelStopsRunningTasksAndKeepsResults(t *testing.T) {
 	if err := r.Delete(t.Context(), "endless"); !badinput.Is(err) {
 		t.Errorf("deleting a running sweep: got %v", err)
 	}
-	if _, _, err := r.Submit(t.Context(), r.plan("endless", "20", 1), false); !badinput.Is(err) {
+	if _, err := r.Submit(t.Context(), r.plan("endless", "20", 1), false); !badinput.Is(err) {
 		t.Errorf("submitting another sweep of its name: got %v", err)
 	}
 
@@ -194,7 +194,7 @@ func TestCancelStopsRunningTasksAndKeepsResults(t *testing.T) {
 
 	stop()
 	r.addWorker(1, plenty, nothing)
-	if again, _, err := r.Submit(t.Context(), plan, false); err != nil || again.Done != 1 {
+	if again, err := r.Submit(t.Context(), plan, false); err != nil || again.Done != 1 {
 		t.Errorf("submitted again as %+v, %v", again, err)
 	}
 	r.complete("endless")

@@ -122,7 +122,7 @@ func (r *rig) parse(name, source string) *store.Plan {
 }
 
 func (r *rig) submit(plan *store.Plan) {
-	if _, _, err := r.Submit(r.t.Context(), plan, true); err != nil {
+	if _, err := r.Submit(r.t.Context(), plan, true); err != nil {
 		r.t.Fatal(err)
 	}
 }

@@ -12,41 +12,67 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
+// A Submission is the answer to submitting a sweep.
+type Submission struct {
+	store.Summary
+	// Replaced is the other file that the sweep's name belonged to before, if any.
+	Replaced string `json:"replaced,omitempty"`
+	// Kept is the new name of the sweep of another numerics version that had the
+	// name before, if there was one.
+	Kept string `json:"kept,omitempty"`
+	// Over is closed when the sweep ends. It is nil in another process.
+	Over <-chan struct{} `json:"-"`
+}
+
 // Submit begins a sweep, computing what is not stored, or everything if fresh.
-// The channel is closed when the sweep ends. Submitting the text and files of a
-// running sweep again changes nothing, so a client may repeat itself.
-func (c *Coordinator) Submit(ctx context.Context, plan *store.Plan, fresh bool) (store.Summary, <-chan struct{}, error) {
+// Submitting the text and files of a running sweep again changes nothing, so a
+// client may repeat itself.
+func (c *Coordinator) Submit(ctx context.Context, plan *store.Plan, fresh bool) (Submission, error) {
 	g, err := newGrid(plan)
 	if err != nil {
-		return store.Summary{}, nil, badinput.Mark(err)
+		return Submission{}, badinput.Mark(err)
 	}
 	release, err := c.config.Store.HoldFiles(ctx, plan)
 	if err != nil {
-		return store.Summary{}, nil, err
+		return Submission{}, err
 	}
 	defer release()
-	c.ledgerMu.Lock()
+	c.ledgerMu.Lock() // it also keeps a job's summary still
 	defer c.ledgerMu.Unlock()
-	j := c.jobNamed(plan.Name)
-	if j == nil {
-		ledger, err := c.config.Store.Begin(ctx, plan, store.Options{Fresh: fresh, Submitted: c.config.Service})
-		if err != nil {
-			return store.Summary{}, nil, err
+	if j := c.jobNamed(plan.Name); j != nil {
+		if j.plan.Source != plan.Source || !slices.Equal(j.plan.ProblemDigests, plan.ProblemDigests) || fresh && !j.ledger.Fresh {
+			return Submission{}, badinput.Errorf("another sweep named %q is running; cancel it, or give this one another name", plan.Name)
 		}
-		c.removeObsoleteCheckpoints(ctx)
-		g.plan = ledger.Plan // the same plan, without its files in memory
-		j = c.admit(g, ledger)
-	} else if j.plan.Source != plan.Source || !slices.Equal(j.plan.ProblemDigests, plan.ProblemDigests) || fresh && !j.ledger.Fresh {
-		return store.Summary{}, nil, badinput.Errorf("another sweep named %q is running; cancel it, or give this one another name", plan.Name)
+		return Submission{Summary: j.summary, Over: j.ended}, nil
 	}
-	return j.summary, j.ended, nil // ledgerMu keeps the summary still
+	replaced, err := c.replacedFile(ctx, plan)
+	if err != nil {
+		return Submission{}, err
+	}
+	ledger, err := c.config.Store.Begin(ctx, plan, store.Options{Fresh: fresh, Submitted: c.config.Service})
+	if err != nil {
+		return Submission{}, err
+	}
+	c.removeObsoleteCheckpoints(ctx)
+	if kept := ledger.Kept; kept.Name != "" {
+		replaced = ""
+		c.mu.Lock()
+		c.idle = append(c.idle, kept)
+		c.mu.Unlock()
+		if c.config.Service {
+			c.config.Log.Warn("kept the results of another numerics version under a new name", "sweep", plan.Name, "name", kept.Name)
+		}
+	}
+	g.plan = ledger.Plan // the same plan, without its files in memory
+	j := c.admit(g, ledger)
+	return Submission{Summary: j.summary, Replaced: replaced, Kept: ledger.Kept.Name, Over: j.ended}, nil
 }
 
-// ReplacedFile returns the file of the stored sweep that submitting plan would
+// replacedFile returns the file of the stored sweep that submitting plan would
 // replace, or "" if there is none or it is the plan's own file.
-func (c *Coordinator) ReplacedFile(ctx context.Context, plan *store.Plan) (string, error) {
+func (c *Coordinator) replacedFile(ctx context.Context, plan *store.Plan) (string, error) {
 	stored, err := c.config.Store.Sweep(ctx, plan.Name)
-	if errors.Is(err, store.ErrNotFound) || c.jobNamed(plan.Name) != nil { // a running sweep is never replaced
+	if errors.Is(err, store.ErrNotFound) {
 		return "", nil
 	} else if err != nil {
 		return "", err

@@ -53,8 +53,8 @@ func (c Client) Results(ctx context.Context, name string) (*compare.Results, err
 }
 
 // Submit begins a sweep that was read from path.
-func (c Client) Submit(ctx context.Context, s *sweep.Sweep, path string, fresh bool) (Submission, error) {
-	return askWithSweep[Submission](ctx, c, request{Action: actionSubmit, Path: path, Fresh: fresh}, s)
+func (c Client) Submit(ctx context.Context, s *sweep.Sweep, path string, fresh bool) (coordinator.Submission, error) {
+	return askWithSweep[coordinator.Submission](ctx, c, request{Action: actionSubmit, Path: path, Fresh: fresh}, s)
 }
 
 // Cancel ends a running sweep.

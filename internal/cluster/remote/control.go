@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/cgsweep/cgsweep/internal/cluster/coordinator"
-	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
@@ -59,13 +58,6 @@ type request struct {
 	FilesAt string             `json:"files_at,omitempty"`
 	Fresh   bool               `json:"fresh,omitempty"`
 	Timing  coordinator.Timing `json:"timing,omitzero"`
-}
-
-// A Submission is the answer to submitting a sweep.
-type Submission struct {
-	store.Summary
-	// Replaced is the other file that the sweep's name belonged to before, if any.
-	Replaced string `json:"replaced,omitempty"`
 }
 
 type trailer struct {

@@ -133,17 +133,13 @@ func (s Server) perform(ctx context.Context, r request, out io.Writer) error {
 	return fmt.Errorf("the coordinator knows no action %q", r.Action)
 }
 
-func (s Server) submit(ctx context.Context, r request) (answer Submission, err error) {
+func (s Server) submit(ctx context.Context, r request) (coordinator.Submission, error) {
 	plan, err := s.plan(ctx, r)
 	if err != nil {
-		return answer, err
+		return coordinator.Submission{}, err
 	}
 	plan.Path = r.Path
-	if answer.Replaced, err = s.Coordinator.ReplacedFile(ctx, plan); err != nil {
-		return answer, err
-	}
-	answer.Summary, _, err = s.Coordinator.Submit(ctx, plan, r.Fresh)
-	return answer, err
+	return s.Coordinator.Submit(ctx, plan, r.Fresh)
 }
 
 func send[Answer any](out io.Writer, answer Answer, err error) error {

@@ -92,18 +92,14 @@ func runSweep(cmd *cobra.Command, svc *launch.Service, plan *store.Plan, fresh b
 	if err := svc.Start(ctx); err != nil {
 		return err
 	}
-	replaced, err := svc.Coordinator.ReplacedFile(ctx, plan)
+	begun, err := svc.Coordinator.Submit(ctx, plan, fresh)
 	if err != nil {
 		return err
 	}
-	warnOfReplacing(cmd, plan.Name, replaced, fresh)
-	begun, ended, err := svc.Coordinator.Submit(ctx, plan, fresh)
-	if err != nil {
-		return err
-	}
-	progress := newProgress(cmd, begun)
+	warnOfReplacing(cmd, begun, fresh)
+	progress := newProgress(cmd, begun.Summary)
 	err = svc.Run(ctx, func(ctx context.Context) error {
-		for wait.Until(ctx, ended, progressPeriod) {
+		for wait.Until(ctx, begun.Over, progressPeriod) {
 			if sw, err := svc.Coordinator.Sweep(plan.Name); err == nil {
 				progress.show(sw)
 			}

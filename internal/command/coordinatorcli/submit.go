@@ -50,7 +50,7 @@ computed again: the command only waits for it and writes its report.`,
 				if err != nil {
 					return err
 				}
-				warnOfReplacing(cmd, begun.Name, begun.Replaced, flags.fresh)
+				warnOfReplacing(cmd, begun, flags.fresh)
 				if !wait {
 					startup.Logger(cmd).Info("submitted", "tasks", begun.Tasks, "stored", begun.Done)
 					_, err := fmt.Fprintln(cmd.OutOrStdout(), printable.Text(begun.Name))
