@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -14,7 +15,8 @@ import (
 func (r *Report) Cautions() []string {
 	all := slices.Concat(
 		r.results.Remarks,
-		[]string{r.missingCaution(), r.errorCaution(), r.unknownCostCaution(), r.earlyStopCaution(), r.rejectedCaution(), r.minimaCaution()},
+		numericsCautions(r.results.Sources),
+		[]string{r.missingCaution(), r.errorCaution(), r.unknownCostCaution(), r.earlyStopCaution(), r.rejectedCaution(), r.changedMethodCaution(), r.minimaCaution()},
 		r.timeCautions(),
 		[]string{r.stopTestCaution(), r.limitsCaution(), r.otherSoftwareCaution()},
 		r.reconstructionCautions())
@@ -90,6 +92,41 @@ func (r *Report) rejectedCaution() string {
 	}
 	return fmt.Sprintf("A large share of directions was rejected: %s. Such a direction was not finite or not downhill, or the line search failed along it, so the run restarted with steepest descent. "+
 		"Check the method's formulas and the line search.", enumerate(shares))
+}
+
+// changedMethodCaution is about methods without a line search. Such a method, as
+// the heavy ball, may go uphill on purpose, so even one restart makes it another method.
+func (r *Report) changedMethodCaution() string {
+	var counts []string
+	for _, s := range r.order {
+		rejected, _ := r.results.Rejected(s)
+		if rejected > 0 && r.results.Solvers[s].Setting("line_search") == string(solver.NoSearch) {
+			counts = append(counts, count(int(rejected), "direction")+" of "+r.label(s))
+		}
+	}
+	if counts == nil {
+		return ""
+	}
+	return fmt.Sprintf("With line_search: none, a forced restart replaced %s by −g, because the direction was not downhill or not finite. "+
+		"From there on, such a run is not the method as it is written.", enumerate(counts))
+}
+
+// numericsCautions are about sweeps that another version of the arithmetic computed.
+func numericsCautions(sources []compare.Source) (cautions []string) {
+	var versions []string
+	first, isMixed := 0, false
+	for _, source := range sources {
+		if source.Numerics > 0 {
+			first = cmp.Or(first, source.Numerics)
+			isMixed = isMixed || source.Numerics != first
+			versions = append(versions, fmt.Sprintf("%d for %s", source.Numerics, source.Name))
+		}
+	}
+	if isMixed {
+		cautions = append(cautions, fmt.Sprintf("The sweeps have different numerics versions: %s. A difference in their results may come from cgsweep, and not from the solvers.",
+			enumerate(versions)))
+	}
+	return cautions
 }
 
 func (r *Report) minimaCaution() string {

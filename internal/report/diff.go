@@ -61,7 +61,7 @@ func diffVerdict(diff *compare.Diff) (scope string, verdict []string) {
 }
 
 func diffCautions(diff *compare.Diff) []string {
-	cautions := slices.Clone(diff.Shared.Remarks)
+	cautions := slices.Concat(diff.Shared.Remarks, numericsCautions(diff.Shared.Sources))
 	var redefined []string
 	for _, s := range diff.Solvers {
 		if s.Redefined {

@@ -85,7 +85,8 @@ func (d document) latex() (before, after string) {
 		section("\n\\clearpage\n", d.figures, func(ill illustration) string {
 			const textWidth = 16 / 2.54 * 72
 			width := fmt.Sprintf(`%.3f\linewidth`, min(1, ill.figure.Width()/textWidth))
-			return fmt.Sprintf(latexFigure, figuresDir, ill.name, table.EscapeLaTeX(ill.caption), table.Label("fig", d.title, ill.name), width)
+			label := table.Label("fig", d.title, ill.name)
+			return fmt.Sprintf(latexFigure, figuresDir, ill.name, table.EscapeLaTeX(ill.caption), label, width) + table.ShortLabel("fig:"+ill.name, label)
 		}, "") + "\n\\end{document}\n"
 	return before, after
 }

@@ -226,3 +226,24 @@ func TestIntegrationPageWorksInChromium(t *testing.T) {
 		}
 	}
 }
+
+func TestIntegrationLabelsOfBothReleasesResolve(t *testing.T) {
+	dir := t.TempDir()
+	for _, name := range []string{"one", "two"} {
+		results := finished(t, "{methods: [fr, hz], problems: tridia, dimensions: 4, name: "+name+"}")
+		for _, tableName := range []string{"totals", "solved"} {
+			text := printed(t, reportOn(t, results), LaTeX, Layout{Table: tableName})
+			testkit.Check(t, os.WriteFile(filepath.Join(dir, name+"-"+tableName+".tex"), []byte(text), 0o600))
+		}
+	}
+	for k, packages := range []string{"booktabs", "booktabs,hyperref"} {
+		// The paper's own last table keeps its label.
+		paper := `\documentclass{article}\usepackage{` + packages + `}\begin{document}
+See \ref{tab:totals}, \ref{tab:one-totals}, \ref{tab:two-totals} and \ref{tab:solved}.
+\input{one-solved}\input{one-totals}\input{two-totals}\begin{table}[p]\caption{Ours}\label{tab:solved}\end{table}\end{document}`
+		name := fmt.Sprint("paper", k)
+		testkit.Check(t, os.WriteFile(filepath.Join(dir, name+".tex"), []byte(paper), 0o600))
+		command(t, dir, "pdflatex", "-halt-on-error", name+".tex")
+		expect(t, typeset(t, dir, name), "See 2, 2, 3 and 4.")
+	}
+}

@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -15,7 +16,8 @@ import (
 
 // study returns the report as the paragraph on the experimental setup sees it.
 func (r *Report) study() setup.Study {
-	return setup.Study{Results: r.results, Metric: r.metric, Timing: r.timing, Name: r.name}
+	hasIntervals := slices.ContainsFunc(r.others(), func(s int) bool { return !math.IsNaN(r.comparisons[s].Low) })
+	return setup.Study{Results: r.results, Metric: r.metric, Timing: r.timing, HasIntervals: hasIntervals, Name: r.name}
 }
 
 // problemList is the table of problems for a paper.
@@ -131,8 +133,12 @@ func (r *Report) settingsTable() summary {
 func stopping(stop solver.Stop) string { return stopTest(stop) + ", " + limits(stop) }
 
 func stopTest(stop solver.Stop) string {
+	rule := strings.Join(strings.Fields(stop.When), " ")
+	if stop.Tolerance == 0 && rule != "" {
+		return rule
+	}
 	norm := map[solver.Norm]string{solver.NormInf: "∞", solver.Norm2: "₂"}[stop.Norm]
-	return fmt.Sprintf("‖g‖%s ≤ %g", norm, stop.Tolerance) + when(stop.When != "", " or "+strings.Join(strings.Fields(stop.When), " "))
+	return fmt.Sprintf("‖g‖%s ≤ %g", norm, stop.Tolerance) + when(rule != "", " or "+rule)
 }
 
 func limits(stop solver.Stop) string {

@@ -194,3 +194,27 @@ b,q,1,stop_rule,3,0.25
 		"The stop rule ended 1 run of b while the gradient norm was still above 0.001 (up to 0.25).")
 	expect(t, printed(t, r, CSV, Layout{Table: "solved"}), "reasons,stop_rule\n", "b,2,0,0,0,,2\n")
 }
+
+func TestAnyForcedRestartWithoutALineSearchIsCautioned(t *testing.T) {
+	sweep := comparetest.Begin(t, "{methods: [fr, {name: ball, beta: '0.9', line_search: none, initial_step: '0.01'}], problems: tridia, dimensions: 4}")
+	for task := range 2 {
+		outcome := comparetest.Converged(1000)
+		outcome.Restarts, outcome.ForcedRestarts = 1, 1
+		sweep.Record(task, outcome, "cpu")
+	}
+	expect(t, strings.Join(reportOn(t, sweep.Load()).Cautions(), "\n"), "a forced restart replaced 1 direction of ball by −g")
+}
+
+func TestMixedNumericsVersionsAreCautioned(t *testing.T) {
+	const caution = "different numerics versions: 2 for old and 3 for new."
+	old, current := gridOf(t), gridOf(t)
+	old.Sources[0].Name, old.Sources[0].Numerics = "old", 2
+	current.Sources[0].Name, current.Sources[0].Numerics = "new", 3
+	both, err := compare.Merge(old, current)
+	testkit.Check(t, err)
+	expect(t, strings.Join(reportOn(t, both).Cautions(), "\n"), caution)
+	lacks(t, strings.Join(reportOn(t, old).Cautions(), "\n"), "numerics")
+	diff, err := compare.NewDiff(old, current)
+	testkit.Check(t, err)
+	expect(t, strings.Join(diffCautions(diff), "\n"), caution)
+}

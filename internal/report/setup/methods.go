@@ -16,6 +16,8 @@ import (
 type algorithms struct {
 	Study
 	groups []compare.Group
+	// besideFiles reports that there are also solvers from files, whose settings are unknown.
+	besideFiles bool
 }
 
 func (a algorithms) spec(s int) *messages.Solver { return a.Results.Solvers[s].Spec }

@@ -35,30 +35,49 @@ var knownReferences = sync.OnceValue(func() (all []reference) {
 	return all
 })
 
+const surname = `\p{Lu}[\p{Ll}'’]+(?:-\p{Lu}\p{Ll}+)?`
+
 var (
-	betweenSources = regexp.MustCompile(`; |, as (?:given in|studied by) `)
-	// authorsAndYear matches, for example, "Dai and Yuan, IMA J. Numer. Anal. 16 (1996)".
-	authorsAndYear = regexp.MustCompile(`^((?:[^,]+, )*?[^,]+ and [^,]+|[^,]+), (.+) \((\d{4})\)$`)
+	throughSource = regexp.MustCompile(`, as (?:given in|studied by) `)
+	// authorsAndYear matches only bare surnames, a journal and a year, as in "Dai and Yuan,
+	// IMA J. Numer. Anal. 16 (1996)". In other styles, a title cannot be told from a name.
+	authorsAndYear = regexp.MustCompile(`^(` + surname + `(?:(?:, ` + surname + `)* and ` + surname + `)?), ([^,:;]+ \d+) \((\d{4})\)$`)
+	yearInBrackets = regexp.MustCompile(`\(\d{4}\)`)
 	anyYear        = regexp.MustCompile(`\d{4}`)
 	notLetters     = regexp.MustCompile(`[^A-Za-z]`)
 )
 
 // referencesOf returns the sources that a citation names. It leaves out authors
-// who are cited only through another paper.
+// who are cited only through a known paper. A citation stays whole unless each of
+// its parts is clearly a source, because a semicolon may also stand between authors.
 func referencesOf(citation string) (references []reference) {
-	sources := betweenSources.Split(citation, -1)
-	for k, source := range sources {
-		known := slices.IndexFunc(knownReferences(), func(r reference) bool {
-			return slices.ContainsFunc(r.citations, func(start string) bool { return strings.HasPrefix(source, start) })
-		})
-		switch {
-		case known >= 0:
-			references = append(references, knownReferences()[known])
-		case anyYear.MatchString(source) || k == len(sources)-1:
-			references = append(references, draftReference(source))
+	for source := range strings.SplitSeq(citation, "; ") {
+		chain := throughSource.Split(source, -1)
+		if _, known := knownReference(chain[len(chain)-1]); !known {
+			chain = []string{source}
+		}
+		for k, paper := range chain {
+			entry, known := knownReference(paper)
+			switch {
+			case known:
+				references = append(references, entry)
+			case yearInBrackets.MatchString(paper):
+				references = append(references, draftReference(paper))
+			case k == len(chain)-1:
+				return []reference{draftReference(citation)}
+			}
 		}
 	}
 	return references
+}
+
+func knownReference(citation string) (reference, bool) {
+	for _, r := range knownReferences() {
+		if slices.ContainsFunc(r.citations, func(start string) bool { return strings.HasPrefix(citation, start) }) {
+			return r, true
+		}
+	}
+	return reference{}, false
 }
 
 // draftReference makes an entry from all that a citation says. Its key ends in a

@@ -136,7 +136,9 @@ func firstStep(s compare.Solver) Text {
 		return text.add(f.withDefinitions(display(`\alpha = ` + f.Formula(rule.Text))))
 	}
 	return text.add(proseOrName(map[solver.InitialStep]string{
-		solver.Quadratic:  `the minimiser of a parabola, which is fitted with one more evaluation of $f$`,
+		solver.Quadratic: `the minimiser of a parabola, which is fitted with one more evaluation of $f$ beyond a predicted step $\bar\alpha$. ` +
+			`For $k = 0$, and if $f$ was far from a parabola along the last direction, this trial is limited to $[\bar\alpha/16, 200\bar\alpha]$, ` +
+			`and may then be corrected for a cubic term by a factor between $1/2$ and $2$. If the parabola has no minimiser, the trial is $10\bar\alpha$`,
 		solver.NormRatio:  `$1/\Vert g_0\Vert$ for $k = 0$, and then $\alpha_{k-1} \Vert d_{k-1}\Vert / \Vert d_k\Vert$`,
 		solver.SlopeRatio: `$1/\Vert g_0\Vert$ for $k = 0$, and then $\alpha_{k-1}\, g_{k-1}^T d_{k-1} / (g_k^T d_k)$`,
 		solver.Unit:       `$\alpha = 1$`,
@@ -226,7 +228,8 @@ func (a algorithms) constants() Text {
 			if text != nil {
 				text = text.ended(";")
 			}
-			if text = text.add(c.text); !c.all {
+			text = text.add(c.text)
+			if !c.all {
 				text = text.add(words(" for "), c.shortSubject)
 			}
 		}
@@ -266,12 +269,17 @@ func valuesOf(key string, values []float64) Text {
 func success(s compare.Solver) Text {
 	stop := s.Spec.Settings.Stop
 	norm := map[solver.Norm]string{solver.NormInf: `_\infty`}[stop.Norm]
-	text := words("a run counts as solved once ").add(inline(`\Vert g_k\Vert` + norm + ` \le ` + mathtex.Number(stop.Tolerance)))
-	if stop.When == "" {
-		return text
+	text, test := words("a run counts as solved once "), inline(`\Vert g_k\Vert`+norm+` \le `+mathtex.Number(stop.Tolerance))
+	switch {
+	case stop.When == "" && stop.Tolerance == 0:
+		return text.add(inline("g_k = 0"))
+	case stop.When == "":
+		return text.add(test)
+	case stop.Tolerance > 0:
+		text = text.add(test, words(", or once"))
 	}
 	f := newFormulas(s.Spec, mathtex.AtIterate, false)
-	return text.add(words(", or once"), f.withDefinitions(display(f.Formula(stop.When))))
+	return text.add(f.withDefinitions(display(f.Formula(stop.When))))
 }
 
 func limits(s compare.Solver) Text {

@@ -18,17 +18,20 @@ type Study struct {
 	Results *compare.Results
 	Metric  compare.Metric
 	Timing  compare.Timing
+	// HasIntervals is false if no ratio has an interval, as with too few problems.
+	HasIntervals bool
 	// Name returns the label of a solver or of a group, as the text should show it.
 	Name func(label string) string
 }
 
 // Text returns the paragraph. It is empty if all results come from files.
 func (s Study) Text() Text {
-	groups := slices.DeleteFunc(s.Results.Groups(), func(g compare.Group) bool { return s.Results.Solvers[g.Solvers[0]].Spec == nil })
+	all := s.Results.Groups()
+	groups := slices.DeleteFunc(slices.Clone(all), func(g compare.Group) bool { return s.Results.Solvers[g.Solvers[0]].Spec == nil })
 	if len(groups) == 0 {
 		return nil
 	}
-	a := algorithms{s, groups}
+	a := algorithms{Study: s, groups: groups, besideFiles: len(groups) < len(all)}
 	return a.methods().add(newParagraph, a.settings(), newParagraph, s.problems(), newParagraph, s.comparison(), s.software())
 }
 
@@ -46,8 +49,12 @@ func (s Study) comparison() Text {
 	if len(s.Results.Solvers) == 1 {
 		return text
 	}
-	return text.add(words("We compare the solvers by performance profiles"), cite("Dolan and Moré, Math. Program. 91 (2002)"),
-		words(", and by the geometric mean of their cost ratios, with %g%% bootstrap intervals that resample whole problems. ", 100*compare.Confidence))
+	text = text.add(words("We compare the solvers by performance profiles"), cite("Dolan and Moré, Math. Program. 91 (2002)"),
+		words(", and by the geometric mean of their cost ratios"))
+	if s.HasIntervals {
+		text = text.add(words(", with %g%% bootstrap intervals that resample whole problems", 100*compare.Confidence))
+	}
+	return text.ended(".")
 }
 
 // costFormula typesets a metric, and says what its names mean.
@@ -94,7 +101,8 @@ func (s Study) software() Text {
 	} else if len(threads) == 1 {
 		text = text.add(words(", with %s for each run", count(threads[0], "thread")))
 	}
-	if text = text.ended("."); files != nil {
+	text = text.ended(".")
+	if files != nil {
 		text = text.add(words("Further results were taken from "), list(files)).ended(".")
 	}
 	return text

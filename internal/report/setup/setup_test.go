@@ -146,3 +146,35 @@ func TestTableOfProblems(t *testing.T) {
 		`{$x_i = i/n$}`, `ARWHEAD & CUTEst, class OUR2-AN-V-0 & 5000 & standard`)
 	expect(t, study.Text().LaTeX(true), `CUTEst~\cite{GouldOrbanToint2015}`)
 }
+
+func TestACitationThatCannotBeSplitStaysAsItWasTyped(t *testing.T) {
+	for _, citation := range []string{
+		"A. Writer, Gradient Methods for Optimization and Applications, Example Press (2020)",
+		"Writer, Methods and Applications, Example Press (2020)",
+		"Writer et al., J. Example 152 (2020)",
+		"Writer, A., Reader, B.: A method with descent and a line search. J. Example 16(1), 170-192 (2005)",
+		"Writer, A., and Reader, B. (2014). A hybrid method. J. Example, 245, 36-43; doi:10.1000/182",
+		"Writer, A.; Reader, B. A hybrid method. J. Example 3 (2014)",
+		"Writer, as given in Reader, J. Example 3 (2014)",
+	} {
+		if entry := cite(citation).BibTeX(); strings.Count(entry, "@misc") != 1 || !strings.Contains(entry, "note = {"+citation+"}") {
+			t.Errorf("%s became\n%s", citation, entry)
+		}
+	}
+}
+
+func TestTheParagraphClaimsOnlyWhatHolds(t *testing.T) {
+	study := studyOf(parse(t, `{methods: [hz, fr], stop: {tolerance: 0, when: "f < 1"}, problems: rosenbrock}`))
+	theirs := compare.NewBuilder("theirs.csv")
+	if err := theirs.Add(compare.Solver{Label: "theirs"}, study.Results.Instances[0], nil); err != nil {
+		t.Fatal(err)
+	}
+	var err error
+	study.Results, err = compare.Merge(study.Results, theirs.Results())
+	if err != nil {
+		t.Fatal(err)
+	}
+	text := study.Text().Markdown()
+	expect(t, text, "For hz and fr, a run counts as solved once $$f_k < 1", "For hz and fr, a run is limited to 10000 iterations",
+		"their cost ratios. The runs", `limited to $[\bar\alpha/16, 200\bar\alpha]$`)
+}

@@ -65,8 +65,10 @@ func (a algorithms) setSubject(c *clause, members map[int]int, groups []int) {
 			named, wholeGroups = append(named, words("%s (in %d of its %d settings)", name, n, size)), false
 		}
 	}
-	c.subject, c.text, c.all = list(named), c.text.withVerbs(len(named) > 1), wholeGroups && others == nil
-	if c.shortSubject = c.subject; wholeGroups && len(named) > len(others)+2 {
+	restIsKnown := wholeGroups && !a.besideFiles
+	c.subject, c.text, c.all = list(named), c.text.withVerbs(len(named) > 1), restIsKnown && others == nil
+	c.shortSubject = c.subject
+	if restIsKnown && len(named) > len(others)+2 {
 		c.shortSubject = words("all methods except ").add(list(others))
 	}
 }

@@ -35,7 +35,8 @@ func (t Table) WriteLaTeX(w io.Writer) error {
 	out, l := bufio.NewWriter(w), measure(t)
 	wrapped := make([]bool, len(t.Columns))
 	for k, column := range t.Columns {
-		if wrapped[k] = !column.Numeric && l.widths[k] > widestColumn; wrapped[k] {
+		wrapped[k] = !column.Numeric && l.widths[k] > widestColumn
+		if wrapped[k] {
 			l.widths[k] = widestColumn
 		}
 	}
@@ -59,6 +60,7 @@ func (t Table) WriteLaTeX(w io.Writer) error {
 			}
 			fmt.Fprint(out, end)
 		}
+		fmt.Fprint(out, ShortLabel(Label("tab", "", partName(t.Name, b+1)), Label("tab", t.Study, partName(t.Name, b*len(pages)+1))))
 	}
 	if long {
 		fmt.Fprint(out, oneColumnEnd)
@@ -77,14 +79,39 @@ func (l layout) pages() [][][]Cell {
 
 // latexCaption gives the note only to the first part of a table.
 func (t Table) latexCaption(part, parts int) string {
-	title, note, label := EscapeLaTeX(t.Title), EscapeLaTeX(t.Note), Label("tab", t.Study, t.Name)
+	title, note, label := EscapeLaTeX(t.Title), EscapeLaTeX(t.Note), Label("tab", t.Study, partName(t.Name, part))
 	if parts > 1 {
 		title += fmt.Sprintf(" (part %d of %d)", part, parts)
 	}
 	if part > 1 {
-		note, label = "", fmt.Sprint(label, "-", part)
+		note = ""
 	}
 	return fmt.Sprintf(`\caption[%s]{%s}\label{%s}`, title, strings.TrimSpace(title+". "+note), label)
+}
+
+func partName(name string, part int) string {
+	if part == 1 {
+		return name
+	}
+	return fmt.Sprint(name, "-", part)
+}
+
+// ShortLabel returns LaTeX that makes a label without the study, such as tab:totals,
+// mean the same as the full label. The first release wrote only the short ones.
+//
+// A second \label would clash with another study's table, or with a table of the paper's
+// own. So the .aux file gets a rule that waits until all its labels have been read, and
+// then gives the short label to the first table that asks for it, if it is still free.
+// The package cleveref keeps a twin of each label, whose name ends in @cref.
+func ShortLabel(short, full string) string {
+	if short == full {
+		return ""
+	}
+	return fmt.Sprintf(`%% \ref{%[1]s} also refers to this, unless the document has another label of that name.
+\immediate\write\csname @auxout\endcsname{\detokenize{\ifx\@newl@bel\@testdef\else\AtBeginDocument{\@for\next:={},@cref\do{%%
+\@ifundefined{\detokenize{r@%[1]s}\next}{\global\expandafter\let\csname\detokenize{r@%[1]s}\next\expandafter\endcsname%%
+\csname\detokenize{r@%[2]s}\next\endcsname}{}}}\fi}}%%
+`, short, full)
 }
 
 // Label returns a name for \label, such as tab:my-study-totals. It holds the name

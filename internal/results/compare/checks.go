@@ -113,10 +113,16 @@ func (r *Results) UnknownCosts(m Metric) int {
 // finite, not downhill or of no use to the line search, and were replaced by −g.
 // It is NaN if that is unknown.
 func (r *Results) RejectedShare(s int) float64 {
+	rejected, directions := r.Rejected(s)
+	return rejected / directions
+}
+
+// Rejected counts the rejected directions of solver s, and all its directions, in
+// the runs for which both are known.
+func (r *Results) Rejected(s int) (rejected, directions float64) {
 	// Without a restart rule, every restart is a forced one. This gives the count
 	// for results that were stored without it.
 	everyRestartForced := r.Solvers[s].Setting("restart") == string(solver.NoRestart)
-	var rejected, directions float64
 	for _, run := range r.runs[s] {
 		if !run.Tried() {
 			continue
@@ -130,7 +136,7 @@ func (r *Results) RejectedShare(s int) float64 {
 			rejected, directions = rejected+forced, directions+max(run.Iterations-1, forced)
 		}
 	}
-	return rejected / directions
+	return rejected, directions
 }
 
 // LargeGradient is the gradient norm above which a run that ended by a stop rule

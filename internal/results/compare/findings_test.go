@@ -169,3 +169,10 @@ powell,powell,p,1,11,10
 	r.Run(1, 0).ForcedRestarts = 1
 	equal(t, "counted with Powell's rule", r.RejectedShare(1), 0.1)
 }
+
+func TestOneFunctionAtTwoSizesIsNoClearDifference(t *testing.T) {
+	for second, want := range map[string]bool{"p": false, "q": true} {
+		r := comparetest.CSV(t, "t.csv", "problem,n,NI (a),NI (b)\np,1,F,5\n"+second+",2,F,5\n")
+		equal(t, "failures on p and "+second, r.Successes(1, 0).ClearlyMore, want)
+	}
+}

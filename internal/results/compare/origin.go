@@ -13,6 +13,7 @@ import (
 	"github.com/cgsweep/cgsweep/configs"
 	"github.com/cgsweep/cgsweep/internal/source/sif"
 	"github.com/cgsweep/cgsweep/internal/task"
+	"github.com/cgsweep/cgsweep/internal/task/family"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
 
@@ -52,7 +53,7 @@ func (o origin) with(d problem.Definition, dimensions []int) origin {
 	}
 	start, _ := json.Marshal(d.Start) // its numbers are finite
 	for _, n := range dimensions {
-		o.files[n] = functionKey(d) + string(start)
+		o.files[n] = family.FunctionKey(d) + string(start)
 	}
 	return o
 }

@@ -33,9 +33,9 @@ func (r *Results) Tunings(m Metric) []Tuning {
 			continue
 		}
 		varied := r.variedVariants(method)
-		for _, members := range groupBy(method, func(s int) family { return r.Solvers[s].family() }) {
+		for _, members := range groupBy(method, func(s int) tuningKey { return r.Solvers[s].tuningKey() }) {
 			first := r.Solvers[members[0]]
-			gridName := first.family().gridName
+			gridName := first.tuningKey().gridName
 			tuning := Tuning{
 				Name: cmp.Or(gridName, first.familyName(varied)), Grid: gridName != "",
 				Sigmas: r.values(members, sigmaOf), Cs: r.values(members, constantOf),
@@ -49,8 +49,8 @@ func (r *Results) Tunings(m Metric) []Tuning {
 	return tunings
 }
 
-// A family is what solvers of one method must share for σ and c to be compared.
-type family struct {
+// A tuningKey is what solvers of one method must share for σ and c to be compared.
+type tuningKey struct {
 	// gridName is the label without σ and c, or "" if the label shows neither.
 	gridName       string
 	variant        string
@@ -60,8 +60,8 @@ type family struct {
 
 var sigmaOrC = regexp.MustCompile(` (sigma|c)=\S+`)
 
-func (s Solver) family() family {
-	f := family{variant: strings.Join(s.Variant, "\n"), stop: s.stop(), hasSigma: !math.IsNaN(s.Sigma), hasC: !math.IsNaN(s.C)}
+func (s Solver) tuningKey() tuningKey {
+	f := tuningKey{variant: strings.Join(s.Variant, "\n"), stop: s.stop(), hasSigma: !math.IsNaN(s.Sigma), hasC: !math.IsNaN(s.C)}
 	if name := sigmaOrC.ReplaceAllString(s.Label, ""); name != s.Label {
 		f.gridName = name
 	}

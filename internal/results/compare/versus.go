@@ -142,7 +142,8 @@ type Successes struct {
 	ClearlyFewer, ClearlyMore bool
 }
 
-// A difference in instances solved is large if it reaches both of these.
+// A difference in instances solved is large if it reaches both of these. It must
+// also come from largeDifference problems, because one function at two sizes is one case.
 const (
 	largeDifference      = 2
 	largeDifferenceShare = 0.05
@@ -179,7 +180,7 @@ func (r *Results) Successes(s, baseline int) Successes {
 		}
 	}
 	isClear := func(difference, supporting, opposing int) bool {
-		large := difference >= largeDifference && float64(difference) >= largeDifferenceShare*float64(c.Tried)
+		large := difference >= largeDifference && supporting >= largeDifference && float64(difference) >= largeDifferenceShare*float64(c.Tried)
 		return large || difference > 0 && passesSignTest(supporting, opposing)
 	}
 	c.ClearlyMore = isClear(c.Solved-c.SolvedByBaseline, ahead, behind)
