@@ -5,62 +5,119 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 )
 
-// The columns of the first release keep their positions, so newer settings come after them.
-var (
-	firstSettings = compare.FirstVariantKeys[:]
-	laterSettings = slices.DeleteFunc(slices.Clone(compare.VariantKeys), func(key string) bool { return slices.Contains(firstSettings, key) })
-)
+// A resultRow is what a row of results.csv is about.
+type resultRow struct {
+	solver   *compare.Solver
+	instance *compare.Instance
+	run      *compare.Run
+}
+
+type csvColumn struct {
+	key  string
+	cell func(resultRow) table.Cell
+}
+
+// csvColumns returns the columns of results.csv.
+func csvColumns(results *compare.Results, measures []string) []csvColumn {
+	var released, newer []csvColumn
+	for _, c := range slices.Concat(taskColumns, outcomeColumns(), settingColumns(results)) {
+		if slices.Contains(resultcolumn.ReleasedOrder, c.key) {
+			released = append(released, c)
+			continue
+		}
+		for slices.Contains(measures, c.key) {
+			c.key += "_" // the measure had the name first
+		}
+		newer = append(newer, c)
+	}
+	slices.SortFunc(released, func(a, b csvColumn) int {
+		return slices.Index(resultcolumn.ReleasedOrder, a.key) - slices.Index(resultcolumn.ReleasedOrder, b.key)
+	})
+	return slices.Concat(released, measureColumns(measures), newer)
+}
+
+var taskColumns = []csvColumn{
+	{"solver", func(r resultRow) table.Cell { return table.Text(r.solver.Label) }},
+	{"method", func(r resultRow) table.Cell { return table.Text(r.solver.Method) }},
+	{"problem", func(r resultRow) table.Cell { return table.Text(r.instance.Problem) }},
+	{"dimension", func(r resultRow) table.Cell { return dimensionCell(*r.instance) }},
+	{"start", func(r resultRow) table.Cell { return table.Count(r.instance.Start) }},
+	{"sigma", func(r resultRow) table.Cell { return exact(r.solver.Sigma) }},
+	{"c", func(r resultRow) table.Cell { return exact(r.solver.C) }},
+	{"worker", func(r resultRow) table.Cell {
+		if r.run.Worker == nil {
+			return table.Cell{}
+		}
+		return table.Text(r.run.Worker.Name)
+	}},
+}
+
+func outcomeColumns() (columns []csvColumn) {
+	for _, c := range resultcolumn.All {
+		switch c.Kind {
+		case resultcolumn.Packed:
+		case resultcolumn.Text:
+			columns = append(columns, csvColumn{c.Name, func(r resultRow) table.Cell { return table.Text(c.Text(r.run)) }})
+		default:
+			columns = append(columns, csvColumn{c.Name, func(r resultRow) table.Cell { return ifGiven(c.Number(r.run)) }})
+		}
+	}
+	return columns
+}
+
+// settingColumns leaves out a newer setting that no solver has.
+func settingColumns(results *compare.Results) (columns []csvColumn) {
+	for k, key := range compare.VariantKeys {
+		isUsed := slices.ContainsFunc(results.Solvers, func(s compare.Solver) bool { return s.Variant[k] != "" })
+		if isUsed || slices.Contains(resultcolumn.ReleasedOrder, key) {
+			columns = append(columns, csvColumn{key, func(r resultRow) table.Cell { return table.Text(r.solver.Variant[k]) }})
+		}
+	}
+	return columns
+}
+
+func measureColumns(measures []string) (columns []csvColumn) {
+	for _, name := range measures {
+		columns = append(columns, csvColumn{name, func(r resultRow) table.Cell {
+			value, isGiven := r.run.Measures[name]
+			return ifGiven(value, isGiven)
+		}})
+	}
+	return columns
+}
 
 // runRows is results.csv. It has a row for each result on the given instances,
 // ordered by instance and then by solver.
 func (r *Report) runRows(instances []int) table.Table {
-	keys := slices.Concat([]string{
-		"solver", "method", "problem", "dimension", "start", "sigma", "c", "status", "iterations", "f_evals", "g_evals",
-		"restarts", "f", "grad_norm", "cpu_seconds", "worker", "slope_steps",
-	}, firstSettings, []string{"error", "forced_restarts", "threads"}, laterSettings, r.measures)
-	return table.Table{Name: resultsTable, Columns: dataColumns(keys...), Rows: func(yield func([]table.Cell) bool) {
-		var row []table.Cell
+	columns := csvColumns(r.results, r.measures)
+	t := table.Table{Name: resultsTable}
+	for _, c := range columns {
+		t.Columns = append(t.Columns, table.Column{Key: c.key})
+	}
+	t.Rows = func(yield func([]table.Cell) bool) {
+		cells := make([]table.Cell, len(columns))
 		for _, i := range instances {
-			for s, solver := range r.results.Solvers {
-				run := r.results.Run(s, i)
-				if run == nil {
+			for s := range r.results.Solvers {
+				row := resultRow{&r.results.Solvers[s], &r.results.Instances[i], r.results.Run(s, i)}
+				if row.run == nil {
 					continue
 				}
-				if row = r.appendRun(row[:0], solver, r.results.Instances[i], run); !yield(row) {
+				for k, c := range columns {
+					cells[k] = c.cell(row)
+				}
+				if !yield(cells) {
 					return
 				}
 			}
 		}
-	}}
+	}
+	return t
 }
 
 func (r *Report) allRunRows() table.Table { return r.runRows(r.results.AllInstances()) }
-
-func (r *Report) appendRun(row []table.Cell, solver compare.Solver, instance compare.Instance, run *compare.Run) []table.Cell {
-	var worker table.Cell
-	if run.Worker != nil {
-		worker = table.Text(run.Worker.Name)
-	}
-	row = append(row,
-		table.Text(solver.Label), table.Text(solver.Method), table.Text(instance.Problem),
-		dimensionCell(instance), table.Count(instance.Start), exact(solver.Sigma), exact(solver.C),
-		table.Text(string(run.Status)), exact(run.Iterations), exact(run.FEvals), exact(run.GEvals),
-		exact(run.Restarts), ifGiven(run.F, run.HasF), ifGiven(run.GradNorm, run.HasGradNorm), exact(run.CPUSeconds), worker, exact(run.SlopeSteps))
-	for _, key := range firstSettings {
-		row = append(row, table.Text(solver.Setting(key)))
-	}
-	row = append(row, table.Text(run.Error), exact(run.ForcedRestarts), exact(run.Threads))
-	for _, key := range laterSettings {
-		row = append(row, table.Text(solver.Setting(key)))
-	}
-	for _, name := range r.measures {
-		value, given := run.Measures[name]
-		row = append(row, ifGiven(value, given))
-	}
-	return row
-}
 
 func dataColumns(keys ...string) []table.Column {
 	columns := make([]table.Column, len(keys))

@@ -135,8 +135,8 @@ func expectCSV(t *testing.T, plan *store.Plan, results []store.Result, file stri
 		cell := func(column string) string { return rows[i+1][slices.Index(rows[0], column)] }
 		number := func(column string) float64 { return testkit.Must(strconv.ParseFloat(cell(column), 64))(t) }
 		o := r.Outcome
-		if counted := slices.Contains(rows[0], "forced_restarts"); counted == r.ForcedRestartsUnknown {
-			t.Errorf("result %d: its forced restarts are unknown: %v", i, r.ForcedRestartsUnknown)
+		if counted := slices.Contains(rows[0], "forced_restarts"); counted == (r.Unknown != 0) {
+			t.Errorf("result %d: its forced restarts are unknown: %v", i, r.Unknown != 0)
 		} else if counted && (number("forced_restarts") != float64(o.ForcedRestarts) || number("threads") != float64(max(1, o.Threads))) {
 			t.Errorf("result %d has %d forced restarts and %d threads", i, o.ForcedRestarts, o.Threads)
 		}

@@ -3,12 +3,14 @@ package store
 import (
 	"context"
 	"database/sql"
-	"encoding/binary"
+	"database/sql/driver"
 	"errors"
 	"fmt"
 	"iter"
 	"math"
+	"strings"
 
+	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 	"github.com/cgsweep/cgsweep/pkg/sweep"
@@ -21,8 +23,8 @@ type Result struct {
 	sweep.Task
 	Outcome messages.Outcome
 	Worker  Worker
-	// ForcedRestartsUnknown marks a result of format 1, which did not count them.
-	ForcedRestartsUnknown bool
+	// Unknown holds the counts that an older format did not have.
+	Unknown resultcolumn.Set
 }
 
 // A Worker is where a result was computed.
@@ -34,11 +36,21 @@ type Worker struct {
 	Version string
 }
 
-// The columns of a result that follow its key.
-const (
-	format1Columns = `status, iterations, f_evals, g_evals, restarts, slope_steps, f, grad_norm, cpu_seconds, error, worker`
-	outcomeColumns = format1Columns + `, forced_restarts, threads, measures`
-)
+// outcomeColumns lists the columns of a result's outcome, with NULL for those that a
+// database of the given format lacks.
+func outcomeColumns(format int) string {
+	var names []string
+	for _, c := range resultcolumn.All {
+		if c.Format > format {
+			c.Name = "NULL"
+		}
+		names = append(names, c.Name)
+	}
+	return strings.Join(names, ", ")
+}
+
+// resultColumns are all columns of the table results.
+var resultColumns = `sweep, computed, problem, dimension, start, solver, worker, ` + outcomeColumns(math.MaxInt)
 
 // Record stores results in one transaction, and adds them to the sweep's count.
 // The caller must give each task only once. If two labels name the same task, the
@@ -49,14 +61,15 @@ func (s *Store) Record(ctx context.Context, l *Ledger, results []Result) error {
 		if err := tx.QueryRowContext(ctx, `UPDATE clock SET reading = reading + 1 RETURNING reading`).Scan(&computed); err != nil {
 			return err
 		}
-		insert, err := tx.PrepareContext(ctx, fmt.Sprintf(
-			`INSERT INTO results VALUES (?, ?, %d, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, %d) ON CONFLICT DO NOTHING`, l.ID, computed))
+		places := strings.Repeat(", ?", 5+len(resultcolumn.All))
+		insert, err := tx.PrepareContext(ctx, fmt.Sprintf(`INSERT INTO results (%s) VALUES (%d, %d%s) ON CONFLICT DO NOTHING`, resultColumns, l.ID, computed, places))
 		if err != nil {
 			return err
 		}
 		defer insert.Close()
 
 		failed := 0
+		var row []any
 		workerKeys := map[Worker]int64{}
 		for i := range results {
 			r, o := &results[i], &results[i].Outcome
@@ -70,11 +83,11 @@ func (s *Store) Record(ctx context.Context, l *Ledger, results []Result) error {
 			if o.Status == solver.Error {
 				failed++
 			}
-			_, err = insert.Exec(l.keys.problems[r.Problem], int64(r.Dimension), int64(r.Start), l.keys.solvers[r.Solver],
-				string(o.Status), int64(o.Iterations), int64(o.FEvals), int64(o.GEvals), int64(o.Restarts), int64(o.SlopeSteps),
-				float64(o.F), float64(o.GradNorm), o.CPUSeconds, o.Error, worker,
-				int64(o.ForcedRestarts), int64(max(1, o.Threads)), encodeMeasures(o.Measures))
-			if err != nil {
+			row = append(row[:0], l.keys.problems[r.Problem], int64(r.Dimension), int64(r.Start), l.keys.solvers[r.Solver], worker)
+			for k := range resultcolumn.All {
+				row = append(row, resultcolumn.All[k].Stored(o))
+			}
+			if _, err := insert.Exec(row...); err != nil {
 				return err
 			}
 		}
@@ -114,12 +127,8 @@ func (s *Store) readResults(ctx context.Context, tx *sql.Tx, sw *Sweep, yield fu
 	if err != nil {
 		return err
 	}
-	columns := outcomeColumns
-	if s.format == 1 {
-		columns = format1Columns + `, NULL, 1, NULL`
-	}
 	blockRows, err := tx.PrepareContext(ctx, `
-		SELECT start, solver, `+columns+` FROM results
+		SELECT start, solver, worker, `+outcomeColumns(s.format)+` FROM results
 		WHERE problem = ? AND dimension = ? AND sweep = ? AND start < ? ORDER BY start`)
 	if err != nil {
 		return err
@@ -157,7 +166,9 @@ func (s *Store) readResults(ctx context.Context, tx *sql.Tx, sw *Sweep, yield fu
 			}
 			for _, position := range k.positions[row.solver] {
 				offset := int(start)*len(instance) + position
-				instance[position] = Result{b.First + offset, sw.Plan.Task(b.First + offset), row.outcome(), workers[row.worker], !row.forcedRestarts.Valid}
+				result := &instance[position]
+				result.Index, result.Task, result.Worker = b.First+offset, sw.Plan.Task(b.First+offset), workers[row.worker]
+				result.Unknown = resultcolumn.Restore(&result.Outcome, row.outcome)
 			}
 			return nil
 		})
@@ -173,63 +184,18 @@ func (s *Store) readResults(ctx context.Context, tx *sql.Tx, sw *Sweep, yield fu
 
 // A resultRow holds the driver's own types, which database/sql scans fastest.
 type resultRow struct {
-	start, solver, worker                            int64
-	iterations, fEvals, gEvals, restarts, slopeSteps int64
-	status, failure                                  string
-	f, gradNorm                                      sql.NullFloat64
-	cpuSeconds                                       float64
-	forcedRestarts                                   sql.NullInt64
-	threads                                          int64
-	measures                                         []byte
-	columns                                          []any
+	start, solver, worker int64
+	outcome               []driver.Value
+	columns               []any
 }
 
 func newResultRow() *resultRow {
-	r := new(resultRow)
-	r.columns = []any{
-		&r.start, &r.solver, &r.status, &r.iterations, &r.fEvals, &r.gEvals, &r.restarts, &r.slopeSteps,
-		&r.f, &r.gradNorm, &r.cpuSeconds, &r.failure, &r.worker, &r.forcedRestarts, &r.threads, &r.measures,
+	r := &resultRow{outcome: make([]driver.Value, len(resultcolumn.All))}
+	r.columns = []any{&r.start, &r.solver, &r.worker}
+	for k := range r.outcome {
+		r.columns = append(r.columns, (*any)(&r.outcome[k]))
 	}
 	return r
-}
-
-func (r *resultRow) outcome() messages.Outcome {
-	o := messages.Outcome{
-		Status: solver.Status(r.status),
-		Counts: solver.Counts{
-			Iterations: int(r.iterations), FEvals: int(r.fEvals), GEvals: int(r.gEvals),
-			Restarts: int(r.restarts), SlopeSteps: int(r.slopeSteps), ForcedRestarts: int(r.forcedRestarts.Int64),
-		},
-		F: orNaN(r.f), GradNorm: orNaN(r.gradNorm), CPUSeconds: r.cpuSeconds, Error: r.failure,
-		Measures: decodeMeasures(r.measures),
-	}
-	if r.threads > 1 {
-		o.Threads = int(r.threads)
-	}
-	return o
-}
-
-// encodeMeasures returns nil, which is stored as NULL, if there are none.
-func encodeMeasures(m messages.Measures) (blob []byte) {
-	for _, v := range m.Values() {
-		blob = binary.BigEndian.AppendUint64(blob, math.Float64bits(v))
-	}
-	return blob
-}
-
-func decodeMeasures(blob []byte) messages.Measures {
-	var values []float64
-	for ; len(blob) >= 8; blob = blob[8:] {
-		values = append(values, math.Float64frombits(binary.BigEndian.Uint64(blob)))
-	}
-	return messages.NewMeasures(values...)
-}
-
-func orNaN(v sql.NullFloat64) messages.Float {
-	if v.Valid {
-		return messages.Float(v.Float64)
-	}
-	return messages.Float(math.NaN())
 }
 
 func readWorkers(ctx context.Context, tx *sql.Tx) (map[int64]Worker, error) {

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"maps"
+	"math"
 	"slices"
 )
 
@@ -27,20 +28,20 @@ const (
 				ORDER BY computed DESC LIMIT 1) AS source
 			FROM starts CROSS JOIN json_each(:solvers) AS solvers)`
 
-	copyOffers = offers + `
-		INSERT INTO results
-		SELECT problem, dimension, :sweep, results.start, results.solver, ` + outcomeColumns + `, computed
-		FROM offers CROSS JOIN results
-		WHERE problem = :problem AND dimension = :dimension AND sweep = source
-			AND results.start = offers.start AND results.solver = offers.solver
-		ON CONFLICT DO NOTHING`
-
 	listOffers = offers + ` SELECT start, solver, FALSE FROM offers WHERE source IS NOT NULL`
 
 	listOwn = `
 		SELECT start, solver, status = 'error' FROM results
 		WHERE problem = :problem AND dimension = :dimension AND sweep = :sweep AND start < :starts`
 )
+
+var copyOffers = offers + `
+		INSERT INTO results (` + resultColumns + `)
+		SELECT :sweep, computed, problem, dimension, results.start, results.solver, worker, ` + outcomeColumns(math.MaxInt) + `
+		FROM offers CROSS JOIN results
+		WHERE problem = :problem AND dimension = :dimension AND sweep = source
+			AND results.start = offers.start AND results.solver = offers.solver
+		ON CONFLICT DO NOTHING`
 
 // A blockQuery is one of the queries above, prepared for one sweep.
 type blockQuery struct {

@@ -8,6 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/internal/text/names"
 	"github.com/cgsweep/cgsweep/pkg/problem"
@@ -68,11 +69,9 @@ func (r *problemReader) writtenOut(node *yaml.Node, name string) (data problem.D
 	return data
 }
 
-// resultColumns are the columns of results.csv that a measure must not repeat.
-var resultColumns = slices.Concat(gridKeys, []string{
-	"solver", "method", "problem", "dimension", "start", "status", "iterations", "f_evals", "g_evals",
-	"restarts", "f", "grad_norm", "cpu_seconds", "worker", "slope_steps", "error", "forced_restarts", "threads", "stop_when",
-})
+// resultColumns are the names that a measure cannot have. A column that is newer than
+// measures is not among them, because a sweep file may already use its name.
+var resultColumns = append([]string{"stop"}, resultcolumn.ReleasedOrder...)
 
 // measures reads an entry's measures, if it has any.
 func (r *problemReader) measures(node *yaml.Node) map[string]string {

@@ -17,6 +17,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/task"
+	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/internal/text/bytesize"
 	"github.com/cgsweep/cgsweep/pkg/messages"
@@ -198,14 +199,35 @@ func (f *solveFlags) run(ctx context.Context, t labelledTask, iterates *trace, s
 // printOutcome uses the names of the columns of results.csv.
 func printOutcome(w io.Writer, t labelledTask, o messages.Outcome) error {
 	out := newColumns(w)
-	out.rowf("solver\t%s\nproblem\t%s\ndimension\t%d\nstart\t%d\nstatus\t%s", t.label, t.Problem.Spec.Name, t.Dimension, t.Start, o.Status)
-	out.rowf("iterations\t%d\nf_evals\t%d\ng_evals\t%d\nrestarts\t%d\nslope_steps\t%d", o.Iterations, o.FEvals, o.GEvals, o.Restarts, o.SlopeSteps)
-	out.rowf("f\t%s\ngrad_norm\t%s\ncpu_seconds\t%.6f", table.Exact(float64(o.F)), table.Exact(float64(o.GradNorm)), o.CPUSeconds)
-	if o.Threads > 1 {
-		out.rowf("threads\t%d", o.Threads)
+	out.rowf("solver\t%s\nproblem\t%s\ndimension\t%d\nstart\t%d", t.label, t.Problem.Spec.Name, t.Dimension, t.Start)
+	run := resultcolumn.NewRun(&o, 0, t.Problem.Measures)
+	for _, c := range resultcolumn.All {
+		if text := printedValue(&c, run); text != "" {
+			out.rowf("%s\t%s", c.Name, text)
+		}
 	}
 	for k, value := range o.Measures.Values() {
 		out.rowf("%s\t%s", t.Problem.Measures[k], table.Exact(value))
 	}
 	return out.Flush()
+}
+
+// printedValue is empty for a value that is not worth a line.
+func printedValue(c *resultcolumn.Column, run *resultcolumn.Run) string {
+	switch c.Kind {
+	case resultcolumn.Packed:
+		return ""
+	case resultcolumn.Text:
+		return c.Text(run)
+	}
+	switch value, _ := c.Number(run); {
+	case c.Kind == resultcolumn.Seconds:
+		return fmt.Sprintf("%.6f", value)
+	case c.Kind == resultcolumn.Real:
+		return table.Exact(value)
+	case c.Default > 0 && int(value) == c.Default:
+		return ""
+	default:
+		return fmt.Sprintf("%.0f", value)
+	}
 }

@@ -68,7 +68,7 @@ func (b *Builder) Add(solver Solver, instance Instance, run *Run) error {
 	if r.runs[s][i] != nil {
 		return ErrDuplicate
 	}
-	run.Error = printable(strings.Clone(run.Error))
+	run.ChangeTexts(func(text string) string { return printable(strings.Clone(text)) })
 	r.runs[s][i] = run
 	return nil
 }

@@ -61,7 +61,7 @@ func (r *Results) ParseMetric(text string) (Metric, error) {
 			if !run.Solved() {
 				continue
 			}
-			cost, known := formula.Of(run.counts(r.Instances[i]))
+			cost, known := formula.Of(countsOf(run, r.Instances[i]))
 			if known && (math.IsNaN(cost) || math.IsInf(cost, 0) || cost < 0) {
 				return Metric{}, fmt.Errorf("the metric %s is %v for %s on %s at n = %d, but a cost must be finite and not negative",
 					f.text, cost, r.Solvers[s].Label, r.Instances[i].Problem, r.Instances[i].Dimension)
@@ -77,7 +77,7 @@ func (r *Results) ParseMetric(text string) (Metric, error) {
 	return Metric{formula: f}, nil
 }
 
-func (run *Run) counts(instance Instance) reportspec.Counts {
+func countsOf(run *Run, instance Instance) reportspec.Counts {
 	counts := reportspec.Counts{
 		Iterations: run.Iterations, FEvals: run.FEvals, GEvals: run.GEvals, CPUSeconds: run.CPUSeconds,
 		Restarts: run.Restarts, Dimension: float64(instance.Dimension),

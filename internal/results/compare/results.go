@@ -18,6 +18,7 @@ import (
 	"unicode"
 
 	"github.com/cgsweep/cgsweep/internal/reportspec"
+	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
@@ -83,32 +84,12 @@ type Instance struct {
 	Dimension, Start int
 }
 
-// A Run is the result of one solver on one instance.
-type Run struct {
-	Status solver.Status
-	// The counts and the time are NaN where the source does not give them.
-	Iterations, FEvals, GEvals, Restarts, SlopeSteps, CPUSeconds float64
-	ForcedRestarts, Threads                                      float64
-	// Measures hold the values of the problem's measures at the last point.
-	Measures map[string]float64
-	// F and GradNorm can really be NaN, so flags tell whether they were given.
-	F, GradNorm       float64
-	HasF, HasGradNorm bool
-	Worker            *Worker
-	// Error says why a run with status error could not be made.
-	Error string
-}
-
-// A Worker is where runs were made.
-type Worker struct{ Name, CPU string }
-
-// Solved reports whether the run exists and met the gradient test or the user's stop rule.
-func (run *Run) Solved() bool {
-	return run != nil && (run.Status == solver.Converged || run.Status == solver.StopRule)
-}
-
-// Tried reports whether the run exists and tells something about its solver.
-func (run *Run) Tried() bool { return run != nil && run.Status != solver.Error }
+type (
+	// A Run is the result of one solver on one instance.
+	Run = resultcolumn.Run
+	// A Worker is where runs were made.
+	Worker = resultcolumn.Worker
+)
 
 // Run returns the run of solver s on instance i, or nil if it is missing.
 func (r *Results) Run(s, i int) *Run { return r.runs[s][i] }

@@ -1,6 +1,7 @@
 package compare
 
 import (
+	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/sweep"
@@ -37,34 +38,17 @@ func NewSweepBuilder(source Source, s *sweep.Sweep) *SweepBuilder {
 }
 
 // Add records the outcome of the task with that index in the sweep. The names are
-// those of the outcome's measures. The caller may still change the run.
-func (b *SweepBuilder) Add(task int, outcome messages.Outcome, measures []string, worker Worker) *Run {
-	run := &Run{
-		Status:         outcome.Status,
-		Iterations:     float64(outcome.Iterations),
-		FEvals:         float64(outcome.FEvals),
-		GEvals:         float64(outcome.GEvals),
-		Restarts:       float64(outcome.Restarts),
-		SlopeSteps:     float64(outcome.SlopeSteps),
-		ForcedRestarts: float64(outcome.ForcedRestarts),
-		Threads:        float64(max(outcome.Threads, 1)),
-		CPUSeconds:     outcome.CPUSeconds,
-		F:              float64(outcome.F),
-		GradNorm:       float64(outcome.GradNorm),
-		HasF:           true,
-		HasGradNorm:    true,
-		Worker:         b.workers.share(worker),
-		Error:          printable(outcome.Error),
-	}
-	if values := outcome.Measures.Values(); len(values) > 0 {
-		run.Measures = make(map[string]float64, len(values))
-		for k, value := range values[:min(len(values), len(measures))] {
-			run.Measures[measures[k]] = value
-		}
-	}
+// those of the outcome's measures.
+func (b *SweepBuilder) Add(task int, outcome messages.Outcome, measures []string, worker Worker) {
+	b.AddRun(task, resultcolumn.NewRun(&outcome, 0, measures), worker)
+}
+
+// AddRun is [SweepBuilder.Add] for a result of which a part may be unknown.
+func (b *SweepBuilder) AddRun(task int, run *Run, worker Worker) {
+	run.Worker = b.workers.share(worker)
+	run.ChangeTexts(printable)
 	solvers := len(b.results.Solvers)
 	b.results.runs[task%solvers][task/solvers] = run
-	return run
 }
 
 // Results ends the building.
@@ -78,7 +62,7 @@ type workerPool map[Worker]*Worker
 
 func (p workerPool) share(worker Worker) *Worker {
 	if p[worker] == nil {
-		p[worker] = &Worker{printable(worker.Name), printable(worker.CPU)}
+		p[worker] = &Worker{Name: printable(worker.Name), CPU: printable(worker.CPU)}
 	}
 	return p[worker]
 }

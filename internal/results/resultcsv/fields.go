@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/internal/text/names"
 )
 
@@ -23,7 +24,6 @@ const (
 	start
 	restarts
 	slopeSteps
-	forcedRestarts
 	threads
 	iterations
 	fEvals
@@ -33,8 +33,11 @@ const (
 	finalF
 	gradNorm
 	cpuSeconds
+	// plain is the first of the fields for the other columns of a result. Only our own
+	// results.csv has those, so they need no rules of their own.
+	plain
 	// variant is the first of one field for each of compare.VariantKeys.
-	variant
+	variant = plain + 4
 	// fieldCount leaves room for more of them than there are, because arrays need a constant length.
 	fieldCount = variant + 24
 
@@ -45,7 +48,14 @@ var costs = []field{iterations, fEvals, gEvals, cpuSeconds}
 
 func (f field) String() string { return standardHeadings[f][0] }
 
-func (f field) isWhole() bool { return f <= gEvals }
+func (f field) isWhole() bool {
+	return f <= gEvals || columnOf[f] != nil && columnOf[f].Kind == resultcolumn.Count
+}
+
+// holdsNumberOfRun reports whether the field is a number that differs between the runs on one instance.
+func (f field) holdsNumberOfRun() bool {
+	return f == sigma || f == constant || columnOf[f] != nil && columnOf[f].Kind != resultcolumn.Text
+}
 
 func (f field) isCost() bool { return slices.Contains(costs, f) }
 
@@ -64,32 +74,51 @@ func (f field) namesInstance() bool {
 // Two of them for one field are an error.
 var standardHeadings = func() [fieldCount][]string {
 	all := [fieldCount][]string{
-		solverLabel:    {"solver", "algorithm"},
-		method:         {"method"},
-		problemName:    {"problem", "problem name", "test problem", "function", "test function"},
-		startingPoint:  {"starting point"},
-		status:         {"status", "outcome", "result", "converged", "solved", "success"},
-		worker:         {"worker"},
-		errorText:      {"error"},
-		dimension:      {"dimension", "dimensions", "dim", "n"},
-		start:          {"start"},
-		restarts:       {"restarts"},
-		slopeSteps:     {"slope_steps"},
-		forcedRestarts: {"forced_restarts"},
-		threads:        {"threads"},
-		iterations:     {"iterations", "NI", "NOI", "iter", "iters", "itr", "nit"},
-		fEvals:         {"f_evals", "NF", "NOF", "NFE", "nfev", "function evaluations"},
-		gEvals:         {"g_evals", "NG", "NOG", "NGE", "ngev", "njev", "gradient evaluations"},
-		sigma:          {"sigma", "σ"},
-		constant:       {"c"},
-		finalF:         {"f", "fval"},
-		gradNorm:       {"grad_norm", "gnorm"},
-		cpuSeconds:     {"cpu_seconds", "CPU", "CPU (s)", "CPU (sec)", "CPU time", "CPU time (s)", "TCPU", "time", "time (s)", "seconds"},
+		solverLabel:   {"solver", "algorithm"},
+		method:        {"method"},
+		problemName:   {"problem", "problem name", "test problem", "function", "test function"},
+		startingPoint: {"starting point"},
+		status:        {"status", "outcome", "result", "converged", "solved", "success"},
+		worker:        {"worker"},
+		errorText:     {"error"},
+		dimension:     {"dimension", "dimensions", "dim", "n"},
+		start:         {"start"},
+		restarts:      {"restarts"},
+		slopeSteps:    {"slope_steps"},
+		threads:       {"threads"},
+		iterations:    {"iterations", "NI", "NOI", "iter", "iters", "itr", "nit"},
+		fEvals:        {"f_evals", "NF", "NOF", "NFE", "nfev", "function evaluations"},
+		gEvals:        {"g_evals", "NG", "NOG", "NGE", "ngev", "njev", "gradient evaluations"},
+		sigma:         {"sigma", "σ"},
+		constant:      {"c"},
+		finalF:        {"f", "fval"},
+		gradNorm:      {"grad_norm", "gnorm"},
+		cpuSeconds:    {"cpu_seconds", "CPU", "CPU (s)", "CPU (sec)", "CPU time", "CPU time (s)", "TCPU", "time", "time (s)", "seconds"},
+	}
+	free := plain
+	for _, c := range resultcolumn.All {
+		hasField := slices.ContainsFunc(all[:plain], func(headings []string) bool { return headings[0] == c.Name })
+		if !hasField && c.Kind != resultcolumn.Packed {
+			all[:variant][free] = []string{c.Name}
+			free++
+		}
 	}
 	for k, key := range compare.VariantKeys {
 		all[variant+field(k)] = []string{key}
 	}
 	return all
+}()
+
+// columnOf holds the column of a result that each field is, or nil.
+var columnOf = func() (columns [fieldCount]*resultcolumn.Column) {
+	for f, headings := range standardHeadings[:variant] {
+		for k, c := range resultcolumn.All {
+			if len(headings) > 0 && headings[0] == c.Name {
+				columns[f] = &resultcolumn.All[k]
+			}
+		}
+	}
+	return columns
 }()
 
 // otherHeadings are less certain: "name" is the problem only in a file that has

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/internal/text/textfile"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
@@ -129,7 +130,10 @@ func (rr *rowReader) readRun(r record, g *group, instance compare.Instance) erro
 		return err
 	}
 	var row row
-	for f := restarts; f <= cpuSeconds; f++ {
+	for f := range variant {
+		if !f.holdsNumberOfRun() {
+			continue
+		}
 		if err := rr.readNumber(&row, g, f, rr.cell(r, g, f)); err != nil {
 			return err
 		}
@@ -292,14 +296,18 @@ func (rr *rowReader) run(r record, g *group, row *row) (*compare.Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	v := &row.values
-	return &compare.Run{
-		Status: ending, Iterations: v[iterations], FEvals: v[fEvals], GEvals: v[gEvals],
-		Restarts: v[restarts], SlopeSteps: v[slopeSteps], CPUSeconds: v[cpuSeconds],
-		ForcedRestarts: v[forcedRestarts], Threads: v[threads], Measures: measures,
-		F: v[finalF], HasF: row.given[finalF], GradNorm: v[gradNorm], HasGradNorm: row.given[gradNorm],
-		Worker: rr.builder.Worker(rr.text(r, g, worker)), Error: rr.text(r, g, errorText),
-	}, nil
+	run := &compare.Run{Measures: measures, Worker: rr.builder.Worker(rr.text(r, g, worker))}
+	for f, c := range columnOf[:variant] {
+		switch {
+		case c == nil:
+		case c.Kind == resultcolumn.Text:
+			c.SetText(run, rr.text(r, g, field(f)))
+		default:
+			c.SetNumber(run, row.values[f], row.given[f])
+		}
+	}
+	run.Status = ending
+	return run, nil
 }
 
 func (rr *rowReader) status(r record, g *group, row *row) (solver.Status, error) {

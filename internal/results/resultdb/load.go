@@ -4,10 +4,10 @@ package resultdb
 
 import (
 	"context"
-	"math"
 
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/store"
+	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 )
 
 // Load reads a stored sweep, finished or not.
@@ -26,10 +26,8 @@ func Load(ctx context.Context, st *store.Store, name string) (*compare.Results, 
 		if result.Problem < len(stored.Plan.Measures) { // a plan of format 1 has none
 			measures = stored.Plan.Measures[result.Problem]
 		}
-		run := builder.Add(result.Index, result.Outcome, measures, compare.Worker{Name: result.Worker.Name, CPU: result.Worker.CPU})
-		if result.ForcedRestartsUnknown {
-			run.ForcedRestarts = math.NaN()
-		}
+		run := resultcolumn.NewRun(&result.Outcome, result.Unknown, measures)
+		builder.AddRun(result.Index, run, compare.Worker{Name: result.Worker.Name, CPU: result.Worker.CPU})
 	}
 	return builder.Results(), nil
 }
