@@ -125,7 +125,13 @@ func (c *changes) ofSum(sum *expr.Node) change {
 		if term == c.zero {
 			return term
 		}
-		return c.Sum(sum.Ref, sum.Args[0], sum.Args[1], term)
+		lo, hi := sum.Args[0], sum.Args[1]
+		depth := sum.Free.Innermost()
+		if free := c.Sum(sum.Ref, lo, hi, term).Free; free != 0 && !free.Has(depth) {
+			// Its subscripts are valid only in the loop that computes the sum itself.
+			hi = c.Apply(vec.Select, c.Index(depth), hi, hi)
+		}
+		return c.Sum(sum.Ref, lo, hi, term)
 	}
 	return change{over(c.of(body).all), over(c.of(body).steep)}
 }
@@ -169,7 +175,7 @@ func (c *changes) sameFunction(u, v *expr.Node, depth int) *expr.Node {
 	case !u.Varying && !v.Varying:
 		return c.Apply(vec.Equal, u, v)
 	case u.Kind == expr.Element && v.Kind == expr.Element:
-		return c.Apply(vec.Equal, indexOf(c.Graph, u), indexOf(c.Graph, v))
+		return c.Apply(vec.Equal, c.IndexNode(u), c.IndexNode(v))
 	case u.Kind != expr.Apply || !v.Applies(u.Op) || depth == 0:
 		return c.zero
 	}

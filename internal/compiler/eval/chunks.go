@@ -78,7 +78,7 @@ func (e *Evaluator) runChunks(l *loop, lo, count int) {
 	}
 
 	for _, h := range helpers {
-		e.interrupted = e.interrupted || h.interrupted
+		e.stopWith(h)
 		h.x, h.g = nil, gradient{}
 	}
 	e.clearTotals(l)

@@ -165,6 +165,14 @@ func (c *compiler) table(p *pass, n *expr.Node) *buffer {
 	return c.tables[key]
 }
 
+// windowFrom returns the window whose terms begin at lo, or nil if lo is another bound.
+func (c *compiler) windowFrom(lo *expr.Node) *windowCode {
+	if w := c.extents[lo]; w != nil {
+		return c.windowCode(w)
+	}
+	return nil
+}
+
 func (c *compiler) windowCode(w *window) *windowCode {
 	if code := c.windowCodes[w]; code != nil {
 		return code
@@ -176,7 +184,7 @@ func (c *compiler) windowCode(w *window) *windowCode {
 	if w.sum.Varying {
 		code.adjointsBuffer = c.buffer(w.adjoints)
 	}
-	code.lo, code.hi = c.slot(w.values.lo), c.slot(w.values.hi)
+	code.lo, code.hi, code.outer = c.slot(w.values.lo), c.slot(w.values.hi), c.windowFrom(w.values.lo)
 	c.setupCode.emit(statement{kind: windowStatement, window: code})
 	if w.terms != nil {
 		code.termsBuffer, code.fillLoop = c.buffer(w.terms), c.loop(w.fill)

@@ -20,19 +20,26 @@ const repairCopies = 3
 
 // Memory estimates the bytes that an evaluator holds.
 func (o *Objective) Memory(n int) int64 {
-	p := o.programFor(n)
-	memory := 8*int64(p.bufferElements(n)) + p.layout.Memory() + o.listMemory
-	if o.repair != nil {
-		memory += repairCopies * (8*int64(o.plain.bufferElements(n)) + o.plain.layout.Memory())
+	f := o.formFor(n)
+	p := f.programFor(n)
+	memory := 8*int64(p.bufferElements(n)) + p.layout.Memory() + f.listMemory
+	if f.repair != nil {
+		memory += repairCopies * (8*int64(f.plain.bufferElements(n)) + f.plain.layout.Memory())
 	}
 	return memory
 }
 
 // Cost estimates the nanoseconds that f and its gradient take.
-func (o *Objective) Cost(n int) float64 { return o.plain.cost(o.plain.gradient, n) }
+func (o *Objective) Cost(n int) float64 {
+	p := o.formFor(n).plain
+	return p.cost(p.gradient, n)
+}
 
 // SetupCost estimates the nanoseconds of all that does not depend on x.
-func (o *Objective) SetupCost(n int) float64 { return o.plain.cost(o.plain.setup, n) }
+func (o *Objective) SetupCost(n int) float64 {
+	p := o.formFor(n).plain
+	return p.cost(p.setup, n)
+}
 
 func (p *program) cost(statements []statement, n int) float64 {
 	e := p.estimator(n)

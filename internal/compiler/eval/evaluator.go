@@ -4,7 +4,6 @@ import (
 	"math"
 
 	"github.com/cgsweep/cgsweep/internal/compiler/block"
-	"github.com/cgsweep/cgsweep/internal/compiler/expr"
 	"github.com/cgsweep/cgsweep/internal/numeric/threads"
 	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
@@ -36,6 +35,7 @@ type Evaluator struct {
 	at          int
 	blocks      int
 	interrupted bool
+	err         error
 
 	chunks  chunkedLoop
 	product productPass
@@ -76,7 +76,7 @@ func newEvaluator(p *program, n int) *Evaluator {
 // Prepare computes all that does not depend on x, unless that is done. Evaluate
 // does so itself when it must.
 func (e *Evaluator) Prepare() {
-	if !e.ready {
+	if !e.ready && e.err == nil {
 		e.interrupted = false
 		e.round++
 		e.execute(e.program.setup)
@@ -87,7 +87,8 @@ func (e *Evaluator) Prepare() {
 // Evaluate returns f(x) and, unless grad is nil, stores the gradient there. The
 // value has the same bits either way.
 func (e *Evaluator) Evaluate(x, grad []float64) float64 {
-	if e.Prepare(); !e.ready {
+	e.Prepare()
+	if !e.ready || e.err != nil {
 		return math.NaN()
 	}
 	e.x, e.interrupted = x[:e.n], false
@@ -110,42 +111,29 @@ func (e *Evaluator) Evaluate(x, grad []float64) float64 {
 	return f
 }
 
-// whole returns a slot's value rounded down. The check of the indices has refused
-// whatever is too large in a place that matters.
-func (e *Evaluator) whole(s slot) int { return toInt(e.scalars[s]) }
-
-func toInt(number float64) int {
-	if !(math.Abs(number) <= expr.MaxBound) {
-		return 0
-	}
-	return int(math.Floor(number))
-}
-
-// inRange guards what was moved out of a sum that turned out to be empty. Such a
-// value is never used, and the check has refused any other index outside 1..n.
-func (e *Evaluator) inRange(position int) bool { return position >= 0 && position < e.n }
-
 func (e *Evaluator) execute(statements []statement) {
 	s := e.scalars
-	for k := range statements {
+	for k := 0; k < len(statements) && e.err == nil; k++ {
 		switch st := &statements[k]; st.kind {
 		case applyStatement:
 			s[st.dst] = st.op.Apply(s[st.a], s[st.b], s[st.c])
 		case loadStatement:
-			if at := e.whole(st.a) - 1; e.inRange(at) {
-				s[st.dst] = e.x[at]
+			if index := e.whole(st.a); e.requireWithin(index, index, e.n) {
+				s[st.dst] = e.x[index-1]
 			}
 		case entryStatement:
-			s[st.dst] = expr.EntryValue(st.data, s[st.a], s[st.b])
+			s[st.dst] = e.entry(st.data, s[st.a], s[st.b])
 		case scatterStatement:
-			if at := e.whole(st.a) - 1; e.inRange(at) {
-				e.g.clear(at, at+1)
-				e.g.values[at] += s[st.b]
+			if index := e.whole(st.a); e.requireWithin(index, index, e.n) {
+				e.g.clear(index-1, index)
+				e.g.values[index-1] += s[st.b]
 			}
 		case loopStatement:
 			e.run(st.loop)
 		case allocateStatement:
-			e.buffers[st.buffer] = vec.Make(max(0, e.whole(st.b)-e.whole(st.a)+1))
+			if length := e.whole(st.b) - e.whole(st.a) + 1; e.err == nil {
+				e.buffers[st.buffer] = vec.Make(max(0, length))
+			}
 		case windowStatement:
 			e.prepareWindow(st.window)
 		}
@@ -160,15 +148,20 @@ func (e *Evaluator) run(l *loop) {
 		r.count = e.placeAccesses(l, r.lo)
 	}
 	lo, count := r.lo, r.count
-	if count <= 0 {
+	if count <= 0 || e.err != nil {
 		return
 	}
 	for _, w := range l.windows {
 		e.fillWindow(w)
 	}
-	if count > threads.LongestWhole && l.pass.closed {
+	switch segments := e.segmentsOf(l.termsOf); {
+	case segments != nil:
+		for _, s := range segments {
+			e.runBlocks(l, lo, s.lo-lo, s.hi-lo+1)
+		}
+	case count > threads.LongestWhole && l.pass.closed:
 		e.runChunks(l, lo, count)
-	} else {
+	default:
 		e.runBlocks(l, lo, 0, count)
 	}
 	for _, u := range l.unwinds {
@@ -177,8 +170,9 @@ func (e *Evaluator) run(l *loop) {
 }
 
 // placeAccesses sets the strides of a loop, and returns the number of its indices.
-func (e *Evaluator) placeAccesses(l *loop, lo int) (count int) {
-	if count = e.whole(l.hi) - lo + 1; count <= 0 {
+func (e *Evaluator) placeAccesses(l *loop, lo int) int {
+	count := e.whole(l.hi) - lo + 1
+	if count <= 0 {
 		return 0
 	}
 	for k := range l.accesses {
@@ -187,10 +181,9 @@ func (e *Evaluator) placeAccesses(l *loop, lo int) (count int) {
 		if a.data != nil {
 			length = len(a.data)
 		}
-		by := stride{toInt(float64(lo*step)+math.Floor(e.scalars[a.offset])) - 1, step}
-		if from, to := by.span(0, count); from < 0 || to > length {
-			return 0 // the loop was moved out of an empty sum
-		}
+		by := stride{e.toInt(float64(lo*step)+math.Floor(e.scalars[a.offset])) - 1, step}
+		from, to := by.span(0, count)
+		e.requireWithin(from+1, to, length)
 		e.strides[a.id] = by
 	}
 	return count

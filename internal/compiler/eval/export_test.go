@@ -2,5 +2,6 @@ package eval
 
 // NewEvaluators returns one evaluator without tables and one with them.
 func (o *Objective) NewEvaluators(n int) []*Evaluator {
-	return []*Evaluator{o.evaluatorOf(o.plain, n), o.evaluatorOf(o.tabled, n)}
+	f := o.formFor(n)
+	return []*Evaluator{f.evaluatorOf(f.plain, n), f.evaluatorOf(f.tabled, n)}
 }

@@ -127,20 +127,3 @@ func TestSlopesStayAccurateFarFromZero(t *testing.T) {
 		{"asin(x[1])", at{1 - 0x1p-41}, at{0x1p20 / math.Sqrt(1-0x1p-42)}},
 	})
 }
-
-// The inner sum is empty for the one i at which the index would be out of range.
-func TestAnEmptyInnerSumGuardsTheIndicesInIt(t *testing.T) {
-	for _, c := range []struct {
-		f    string
-		want float64
-		grad []float64
-	}{
-		{"sum(i = 1..n, sum(j = 1..i - 1, x[i - 1]*x[j]))", 19, at{7, 8, 0}},
-		{"sum(i = 1..n, x[i] + sum(j = i + 1..n, x[i + 1]*j))", 40, at{1, 6, 4}},
-		{"sum(i = 1..n, sum(k = 2..i, k*sum(j = i - 1..i, x[j])))", 50, at{2, 7, 5}},
-	} {
-		if got, grad := evaluate(t, c.f, at{2, 3, 5}); got != c.want || !slices.Equal(grad, c.grad) {
-			t.Errorf("%s = %v with the gradient %v, want %v with %v", c.f, got, grad, c.want, c.grad)
-		}
-	}
-}

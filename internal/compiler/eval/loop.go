@@ -29,7 +29,7 @@ func buildLoop(c *compiler, p *pass, tabled bool) *loop {
 		callResults: map[*expr.Node]block.Operand{}, isInput: map[*expr.Node]bool{},
 	}
 	c.loopCount++
-	b.lo, b.hi = b.input(p.lo), b.input(p.hi)
+	b.lo, b.hi, b.termsOf = b.input(p.lo), b.input(p.hi), c.windowFrom(p.lo)
 	var results []*expr.Node
 	for _, f := range slices.Concat(p.totals, p.scatters) {
 		results = append(results, f.value)

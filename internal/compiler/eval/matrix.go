@@ -8,15 +8,17 @@ import (
 func (e *Evaluator) placeProduct(w *windowCode) {
 	p, state := w.product, &e.windows[w.id]
 	first, last := e.boundAt(w, 0, 0), e.boundAt(w, 1, 0)
-	row, rows := e.whole(w.lo)+toInt(valueAt(p.OuterOffset, float64(e.n), 0))-1, len(e.buffers[w.valuesBuffer])
-	column, columns := first+toInt(valueAt(p.InnerOffset, float64(e.n), 0))-1, last-first+1
+	row, rows := e.whole(w.lo)+e.toInt(e.valueAt(p.OuterOffset, 0))-1, len(e.buffers[w.valuesBuffer])
+	column, columns := first+e.toInt(e.valueAt(p.InnerOffset, 0))-1, last-first+1
 	if p.Transposed {
 		row, rows, column, columns = column, columns, row, rows
 	}
 	a := p.Matrix
-	inside := rows > 0 && columns > 0 && row >= 0 && column >= 0 && row+rows <= a.Rows && column+columns <= a.Cols
-	if !inside {
-		first, last = 1, 0 // the product is empty, or lies in a sum that is empty
+	if rows > 0 && columns > 0 {
+		e.requireWithin(row+1, row+rows, a.Rows)
+		e.requireWithin(column+1, column+columns, a.Cols)
+	} else {
+		first, last = 1, 0
 	}
 	state.matrix = vec.Matrix{Values: a.Values, Stride: a.Cols, RowStart: a.RowStart, Column: a.Column, FirstRow: row, FirstColumn: column}
 	e.scalars[w.from], e.scalars[w.to] = float64(first), float64(last)

@@ -1,17 +1,3 @@
-// Package eval differentiates and evaluates expression graphs in x that hold sums.
-//
-// A graph goes through these stages:
-//
-//	derive          the graph to the passes that give its gradient, in reverse mode
-//	compile, loop   passes to statements and to code over blocks of elements
-//	evaluator       statements to numbers
-//
-// Whatever does not depend on a sum's index is computed once, outside that sum,
-// and whatever does not depend on x is computed once for a dimension.
-//
-// Three kinds of work have files of their own: inner sums that are computed for all
-// outer indices at once (window, running_sums, matrix), long loops that threads can
-// share (chunks), and the second pass for a gradient that is not finite (repair, changes).
 package eval
 
 import (
@@ -27,8 +13,24 @@ const DimensionInput = 0
 // as much as they save, and large tasks cannot spare the memory.
 const maxTableElements = 1 << 17
 
-// An Objective is a compiled function of x and n. It is safe for concurrent use.
+// An Objective is a function of x and n, which is compiled when it is first needed.
+// It is safe for concurrent use.
 type Objective struct {
+	// graph is never added to. Each form is made in a copy, because the order of a
+	// graph's nodes decides the order of additions.
+	graph   *expr.Graph
+	f       *expr.Node
+	compile func(graph *expr.Graph, f *expr.Node) *form
+
+	// byDimension maps n to its *form.
+	byDimension sync.Map
+	mutex       sync.Mutex
+	// byText holds each form under the canonical text of its graph.
+	byText map[string]*form
+}
+
+// A form is an objective compiled for some dimensions.
+type form struct {
 	plain, tabled *program
 	// repair is nil if the gradient can never need a second pass.
 	repair func() repairPrograms
@@ -36,17 +38,49 @@ type Objective struct {
 	listMemory int64
 }
 
-// Compile compiles f and its gradient. The objective keeps the graph, so the caller
+// Compile returns f with its gradient. The objective keeps the graph, so the caller
 // must add no more nodes to it.
 func Compile(graph *expr.Graph, f *expr.Node) *Objective {
-	f, listMemory := graph.SkipZeros(f)
+	return &Objective{graph: graph, f: f, compile: compileWithGradient}
+}
+
+// CompileValue is like Compile, but its evaluators give a gradient of 0.
+func CompileValue(graph *expr.Graph, f *expr.Node) *Objective {
+	return &Objective{graph: graph, f: f, compile: compileValue}
+}
+
+func (o *Objective) formFor(n int) *form {
+	if known, ok := o.byDimension.Load(n); ok {
+		return known.(*form)
+	}
+	o.mutex.Lock()
+	defer o.mutex.Unlock()
+	graph := o.graph.Clone()
+	restricted := graph.Restrict(o.f, n)
+	f, listMemory := graph.SkipZeros(restricted)
+	if f != restricted {
+		f = graph.Restrict(f, n) // the sums over stored entries may be empty too
+	}
+	text := expr.Canonical(restricted, f)
+	if o.byText == nil {
+		o.byText = map[string]*form{}
+	}
+	if o.byText[text] == nil {
+		o.byText[text] = o.compile(graph, f)
+		o.byText[text].listMemory = listMemory
+	}
+	o.byDimension.Store(n, o.byText[text])
+	return o.byText[text]
+}
+
+func compileWithGradient(graph *expr.Graph, f *expr.Node) *form {
 	p := newPlanner(graph, f)
 	outer, fused := p.derive(f)
-	o := &Objective{plain: compileGradient(p, f, outer, fused, false), tabled: compileGradient(p, f, outer, fused, true), listMemory: listMemory}
+	compiled := &form{plain: compileGradient(p, f, outer, fused, false), tabled: compileGradient(p, f, outer, fused, true)}
 	if mayNeedRepair(f) {
-		o.repair = sync.OnceValue(func() repairPrograms { return compileRepair(graph, f) })
+		compiled.repair = sync.OnceValue(func() repairPrograms { return compileRepair(graph, f) })
 	}
-	return o
+	return compiled
 }
 
 func compileGradient(p *planner, f *expr.Node, outer *pass, fused map[*expr.Node]*pass, tabled bool) *program {
@@ -59,53 +93,61 @@ func compileGradient(p *planner, f *expr.Node, outer *pass, fused map[*expr.Node
 	return c.finish()
 }
 
-// CompileValue compiles f alone. Its evaluators give a gradient of 0.
-func CompileValue(graph *expr.Graph, f *expr.Node) *Objective {
-	f, listMemory := graph.SkipZeros(f)
+func compileValue(graph *expr.Graph, f *expr.Node) *form {
 	c, value := newCompiler(newPlanner(graph, f), false), newCode(nil)
 	c.result = c.compute(value, f)
 	c.value, c.gradient = value.statements, value.statements
 	p := c.finish()
-	return &Objective{plain: p, tabled: p, listMemory: listMemory}
+	return &form{plain: p, tabled: p}
 }
 
 // programFor chooses between two programs that give the same bits.
-func (o *Objective) programFor(n int) *program {
-	if o.tabled.bufferElements(n) <= maxTableElements {
-		return o.tabled
+func (f *form) programFor(n int) *program {
+	if f.tabled.bufferElements(n) <= maxTableElements {
+		return f.tabled
 	}
-	return o.plain
+	return f.plain
 }
 
 // NewEvaluator returns an evaluator for a dimension at which all indices have been checked.
-func (o *Objective) NewEvaluator(n int) *Evaluator { return o.evaluatorOf(o.programFor(n), n) }
+func (o *Objective) NewEvaluator(n int) *Evaluator {
+	f := o.formFor(n)
+	return f.evaluatorOf(f.programFor(n), n)
+}
 
-func (o *Objective) evaluatorOf(p *program, n int) *Evaluator {
+func (f *form) evaluatorOf(p *program, n int) *Evaluator {
 	e := newEvaluator(p, n)
-	if o.repair != nil {
-		e.repair = &repair{programs: o.repair}
+	if f.repair != nil {
+		e.repair = &repair{programs: f.repair}
 	}
 	return e
 }
 
-// A Sequence is a compiled function of i and n. It is safe for concurrent use.
-type Sequence struct{ program *program }
+// A Sequence is a function of i and n. It is safe for concurrent use.
+type Sequence struct{ sum *Objective }
 
-// CompileSequence compiles element i of a vector, where i is the index at depth 0.
+// CompileSequence returns element i of a vector, where i is the index at depth 0.
 func CompileSequence(graph *expr.Graph, element *expr.Node) *Sequence {
-	element, _ = graph.SkipZeros(element)
-	// The vector takes the place of a gradient, to which term i adds element i.
-	one, n := graph.Constant(1), graph.Input(DimensionInput, "n", false)
-	fill := &pass{lo: one, hi: n, closed: true, scatters: []flow{{graph.Element(0, graph.Constant(0), one), element}}}
-	c, gradient := newCompiler(newPlanner(graph, element), false), newCode(nil)
-	c.run(gradient, fill)
-	c.gradient = gradient.statements
-	return &Sequence{c.finish()}
+	sum := graph.Sum(0, graph.Constant(1), graph.Input(DimensionInput, "n", false), element)
+	return &Sequence{&Objective{graph: graph, f: sum, compile: compileTerms}}
 }
 
-// Fill sets dst to the vector of its length, unless interrupt is closed first.
-func (s *Sequence) Fill(dst []float64, interrupt <-chan struct{}) {
-	e := newEvaluator(s.program, len(dst))
+// compileTerms lets the terms of a sum take the place of a gradient: term i is added to element i.
+func compileTerms(graph *expr.Graph, sum *expr.Node) *form {
+	fill := passOver(sum)
+	fill.scatters = []flow{{graph.Element(0, graph.Constant(0), graph.Constant(1)), sum.Args[2]}}
+	c, gradient := newCompiler(newPlanner(graph, sum), false), newCode(nil)
+	c.run(gradient, fill)
+	c.gradient = gradient.statements
+	p := c.finish()
+	return &form{plain: p, tabled: p}
+}
+
+// Fill sets dst, which is not empty, to the vector of its length, unless interrupt is
+// closed first. For its error, see [Evaluator.Err].
+func (s *Sequence) Fill(dst []float64, interrupt <-chan struct{}) error {
+	e := s.sum.NewEvaluator(len(dst))
 	e.Interrupt = interrupt
 	e.Evaluate(dst, dst)
+	return e.Err()
 }

@@ -78,9 +78,7 @@ type planner struct {
 	results  map[*expr.Node]*pass
 	extents  map[*expr.Node]*window
 	elements map[*expr.Node]*buffer
-	// conditional holds the nodes whose indices may be out of range; see [conditionalNodes].
-	conditional map[*expr.Node]bool
-	hasData     bool
+	hasData  bool
 	// changes is set for a careful derivation; see [compileRepair].
 	changes *changes
 }
@@ -88,36 +86,12 @@ type planner struct {
 func newPlanner(g *expr.Graph, root *expr.Node) *planner {
 	return &planner{
 		hasData: slices.ContainsFunc(expr.Reachable(nil, root), func(n *expr.Node) bool { return n.Kind == expr.Entry }),
-		Graph:   g, conditional: conditionalNodes(root), windows: map[rangedNode]*window{},
+		Graph:   g, windows: map[rangedNode]*window{},
 		results: map[*expr.Node]*pass{}, extents: map[*expr.Node]*window{}, elements: map[*expr.Node]*buffer{},
 	}
 }
 
 func (p *planner) isCareful() bool { return p.changes != nil }
-
-// conditionalNodes returns the nodes that stand inside a sum that may be empty, but
-// depend only on indices further out, as x[i-1] does in sum(j = 1..i-1, x[i-1]*x[j]).
-// They are computed in an outer loop, and so also where their indices are invalid.
-func conditionalNodes(root *expr.Node) map[*expr.Node]bool {
-	nodes := map[*expr.Node]bool{}
-	for _, sum := range expr.Reachable(nil, root) {
-		if sum.Kind != expr.Sum || sum.Ref == 0 || hasTerms(sum) {
-			continue
-		}
-		for _, n := range expr.Reachable(nil, sum.Args[2]) {
-			if n.Free != 0 && n.Free.Innermost() < sum.Ref {
-				nodes[n] = true
-			}
-		}
-	}
-	return nodes
-}
-
-// hasTerms reports whether a sum is certainly not empty.
-func hasTerms(sum *expr.Node) bool {
-	lo, hi := sum.Args[0], sum.Args[1]
-	return lo.IsConstant() && (hi.IsConstant() && lo.Number() <= hi.Number() || hi.Kind == expr.Input && lo.Number() <= 1)
-}
 
 // A rangedNode is a node over a range of its index.
 type rangedNode struct{ node, lo, hi *expr.Node }
@@ -135,7 +109,7 @@ func valuePass(sum *expr.Node) *pass {
 // window returns the window for a sum that uses outer's index, or nil if the sum
 // must be evaluated as written.
 func (p *planner) window(outer *pass, sum *expr.Node) *window {
-	if !outer.closed || p.conditional[sum] {
+	if !outer.closed {
 		return nil
 	}
 	key := rangedNode{sum, outer.lo, outer.hi}

@@ -57,6 +57,8 @@ type loop struct {
 	id     int
 	pass   *pass
 	lo, hi slot
+	// termsOf is set if the loop runs over the terms of a window.
+	termsOf *windowCode
 	// position holds the index of the current block's first element.
 	position slot
 	totals   []slot
@@ -101,6 +103,8 @@ type windowCode struct {
 	lo, hi, from, to                          slot
 	valuesBuffer, adjointsBuffer, termsBuffer int
 	fillLoop                                  *loop
+	// outer is set if the outer index runs over the terms of another window.
+	outer *windowCode
 }
 
 type unwindCode struct {

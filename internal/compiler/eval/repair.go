@@ -18,16 +18,17 @@ import (
 // (see [changes]) shows that it is right. Otherwise the gradient stays as it was.
 
 // repairPrograms are compiled when an evaluation first needs them.
-type repairPrograms struct{ steepChange, careful *program }
+type repairPrograms struct {
+	steepChange *Objective
+	careful     *program
+}
 
 func compileRepair(graph *expr.Graph, f *expr.Node) repairPrograms {
 	p := newPlanner(graph, f)
 	p.changes = newChanges(graph, f)
 	outer, fused := p.derive(f)
-	return repairPrograms{
-		steepChange: CompileValue(graph, p.changes.of(f).steep).plain,
-		careful:     compileGradient(p, f, outer, fused, false),
-	}
+	careful := compileGradient(p, f, outer, fused, false)
+	return repairPrograms{CompileValue(graph, p.changes.of(f).steep), careful}
 }
 
 // A repair holds what one evaluator needs for the second pass.
@@ -42,12 +43,12 @@ func (e *Evaluator) repairGradient() {
 		return
 	}
 	if r.careful == nil {
-		r.steepChange, r.careful = newEvaluator(r.programs().steepChange, e.n), newEvaluator(r.programs().careful, e.n)
+		r.steepChange, r.careful = r.programs().steepChange.NewEvaluator(e.n), newEvaluator(r.programs().careful, e.n)
 	}
 	evaluate := func(other *Evaluator, grad []float64) float64 {
 		other.Interrupt, other.Team = e.Interrupt, e.Team
 		value := other.Evaluate(e.x, grad)
-		e.interrupted = e.interrupted || other.interrupted
+		e.stopWith(other)
 		return value
 	}
 	if evaluate(r.steepChange, nil) < negligibleChange {
@@ -67,7 +68,7 @@ func mayNeedRepair(f *expr.Node) bool {
 			isLinear[n] = true
 			return !(math.Abs(n.Number()) <= math.MaxFloat64)
 		case n.Kind == expr.Sum:
-			return n.Free != 0 && !hasTerms(n) && n.Args[2].Free.Has(n.Free.Innermost())
+			return n.HasMovingBounds() && n.Args[2].Free&n.Free != 0 // it may be empty where a factor is infinite
 		case !n.Varying:
 			return false
 		case n.Kind == expr.Element:

@@ -1,8 +1,6 @@
 package eval
 
 import (
-	"math"
-
 	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
@@ -85,30 +83,45 @@ func appendGroup(groups []group, next group) []group {
 	return append(groups, next)
 }
 
+// groupRanges finds the groups of a running sum, and the terms that it reads.
 func (e *Evaluator) groupRanges(w *windowCode) {
 	var groups []group
+	var covered []segment
 	var open group
-	first, last := math.MaxInt32, math.MinInt32
-	for k := range e.buffers[w.valuesBuffer] {
-		lo, hi := e.boundAt(w, 0, k), e.boundAt(w, 1, k)
-		if hi < lo {
-			continue
-		}
-		first, last = min(first, lo), max(last, hi)
+	add := func(k, lo, hi int) {
+		covered = cover(covered, segment{lo, hi})
 		if open.count > 0 && k == open.at+open.count && open.extend(lo, hi) {
-			continue
+			return
 		}
 		if open.count > 0 {
 			groups = appendGroup(groups, open)
 		}
 		open = group{at: k, count: 1, pivot: lo, lo: bound{first: lo, last: lo}, hi: bound{first: hi, last: hi}, copies: 1}
 	}
-	if open.count > 0 && (w.terms != nil || e.inRange(first-1) && e.inRange(last-1)) {
-		groups = appendGroup(groups, open)
-	} else {
-		groups, first, last = nil, 1, 0
+	start, outer := e.whole(w.lo), e.segmentsOf(w.outer)
+	if outer == nil {
+		outer = []segment{{start, e.whole(w.hi)}}
 	}
-	e.windows[w.id].groups, e.scalars[w.from], e.scalars[w.to] = groups, float64(first), float64(last)
+	for _, s := range outer {
+		for k := s.lo - start; k <= s.hi-start; k++ {
+			lo, hi := e.boundAt(w, 0, k), e.boundAt(w, 1, k)
+			if lo <= hi {
+				add(k, lo, hi)
+			}
+		}
+	}
+
+	first, last := 1, 0
+	if open.count > 0 {
+		groups, covered = appendGroup(groups, open), disjoint(covered)
+		first, last = covered[0].lo, covered[len(covered)-1].hi
+	}
+	if w.terms == nil {
+		e.requireWithin(first, last, e.n)
+		covered = nil // no loop runs over the terms
+	}
+	state := &e.windows[w.id]
+	state.groups, state.segments, e.scalars[w.from], e.scalars[w.to] = groups, covered, float64(first), float64(last)
 }
 
 // A side is the left or the right parts of a group's ranges.

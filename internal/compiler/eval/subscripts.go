@@ -5,7 +5,6 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/compiler/block"
 	"github.com/cgsweep/cgsweep/internal/compiler/expr"
-	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
 // A subscript whose index moves by equal steps gets an access, which is checked once
@@ -21,21 +20,10 @@ func (b *loopBuilder) access(n, offset, slope *expr.Node, data []float64) int {
 	return id
 }
 
-func (b *loopBuilder) hasAccess(element *expr.Node) bool {
-	return element.Args[1] != nil && !b.conditional[element]
-}
+func hasAccess(element *expr.Node) bool { return element.Args[1] != nil }
 
 func (b *loopBuilder) accessOf(element *expr.Node) int {
 	return b.access(element, element.Args[0], element.Args[1], nil)
-}
-
-// indexOf returns the index of an element of x.
-func indexOf(g *expr.Graph, element *expr.Node) *expr.Node {
-	offset, slope := element.Args[0], element.Args[1]
-	if slope == nil {
-		return offset
-	}
-	return g.Plus(g.Apply(vec.Floor, offset), g.Times(slope, g.Index(element.Ref)))
 }
 
 // wholeBlock returns a view that has the value of n for each element of the block.
@@ -48,8 +36,8 @@ func (b *loopBuilder) wholeBlock(n *expr.Node) block.View {
 
 func (b *loopBuilder) element(n *expr.Node) block.Operand {
 	switch {
-	case !b.hasAccess(n):
-		return b.fetch(lookUpX, 0, b.wholeBlock(indexOf(b.Graph, n)))
+	case !hasAccess(n):
+		return b.fetch(lookUpX, 0, b.wholeBlock(b.IndexNode(n)))
 	case n.IsContiguous():
 		return b.view(viewX, b.accessOf(n))
 	}
@@ -57,9 +45,9 @@ func (b *loopBuilder) element(n *expr.Node) block.Operand {
 }
 
 func (b *loopBuilder) scatter(f flow) {
-	if !b.hasAccess(f.to) {
+	if !hasAccess(f.to) {
 		b.writesAnywhere = true
-		in := []block.View{b.wholeBlock(indexOf(b.Graph, f.to)), b.wholeBlock(f.value)}
+		in := []block.View{b.wholeBlock(b.IndexNode(f.to)), b.wholeBlock(f.value)}
 		b.steps.Transfer(&block.Transfer{Action: addToG, In: in, Effect: true})
 		return
 	}
@@ -77,7 +65,7 @@ func (b *loopBuilder) entry(n *expr.Node) block.Operand {
 	column, columnSlope, columnIsLinear := b.Linear(n.Args[1], b.pass.depth)
 	width := float64(n.Data.Cols)
 	slope := float64(rowSlope*width) + columnSlope
-	if !rowIsLinear || !columnIsLinear || math.Abs(slope) > expr.MaxBound || n.Data.IsSparse() || b.conditional[n] {
+	if !rowIsLinear || !columnIsLinear || math.Abs(slope) > expr.MaxBound || n.Data.IsSparse() {
 		rows, columns := b.wholeBlock(n.Args[0]), b.wholeBlock(n.Args[1])
 		b.data = append(b.data, n.Data)
 		return b.fetch(lookUpData, len(b.data)-1, rows, columns)

@@ -2,7 +2,6 @@ package eval
 
 import (
 	"github.com/cgsweep/cgsweep/internal/compiler/block"
-	"github.com/cgsweep/cgsweep/internal/compiler/expr"
 	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
@@ -46,44 +45,45 @@ func (e *Evaluator) Transfer(t *block.Transfer, size int) {
 		e.g.clear(by.span(at, size))
 		vec.ScatterAdd(e.g.values, v[t.In[0]][:size], by.first+at*by.step, by.step)
 	case lookUpX:
-		lookUp(v[t.Out[0]], e.x, v[t.In[0]][:size])
+		e.lookUp(v[t.Out[0]], e.x, v[t.In[0]][:size])
 	case lookUpData:
 		data, dst, rows, columns := e.program.data[t.Ref], v[t.Out[0]], v[t.In[0]][:size], v[t.In[1]]
 		if data.IsVector() && !data.IsSparse() {
-			lookUp(dst, data.Values, rows)
+			e.lookUp(dst, data.Values, rows)
 			return
 		}
 		for k, row := range rows {
-			dst[k] = expr.EntryValue(data, row, columns[k])
+			dst[k] = e.entry(data, row, columns[k])
 		}
 	case addToG:
 		e.g.clear(0, e.n)
-		addAt(e.g.values, v[t.In[1]], v[t.In[0]][:size])
+		e.addAt(e.g.values, v[t.In[1]], v[t.In[0]][:size])
 	case runCall:
 		e.call(t, size)
 		e.at = at
 	}
 }
 
-// lookUp sets dst[k] to src at indices[k], which counts from 1. An index outside src
-// belongs to a term of an empty sum, and gives 0.
-func lookUp(dst, src, indices []float64) {
+// lookUp sets dst[k] to src at indices[k], which counts from 1.
+func (e *Evaluator) lookUp(dst, src, indices []float64) {
 	dst = dst[:len(indices)]
 	for k, index := range indices {
 		if at := uint(int(index) - 1); at < uint(len(src)) {
 			dst[k] = src[at]
 		} else {
-			dst[k] = 0
+			e.fail(index)
 		}
 	}
 }
 
 // addAt is the transpose of lookUp.
-func addAt(dst, src, indices []float64) {
+func (e *Evaluator) addAt(dst, src, indices []float64) {
 	src = src[:len(indices)]
 	for k, index := range indices {
 		if at := uint(int(index) - 1); at < uint(len(dst)) {
 			dst[at] += src[k]
+		} else {
+			e.fail(index)
 		}
 	}
 }

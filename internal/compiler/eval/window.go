@@ -7,34 +7,35 @@ import (
 
 // windowState is what an evaluator knows of a window at its dimension.
 type windowState struct {
-	// groups is for a running sum, and the rest for a matrix product.
-	groups []group
-	matrix vec.Matrix
+	// groups and segments are for a running sum, and the rest for a matrix product.
+	groups   []group
+	segments []segment
+	matrix   vec.Matrix
 	// filledIn is the round in which the product was last computed.
 	filledIn int
 }
 
 // boundAt evaluates a bound (0 for lo, 1 for hi) of range number k.
 func (e *Evaluator) boundAt(w *windowCode, end, k int) int {
-	return toInt(valueAt(w.sum.Args[end], float64(e.n), float64(e.whole(w.lo)+k)))
+	return e.toInt(e.valueAt(w.sum.Args[end], float64(e.whole(w.lo)+k)))
 }
 
 // valueAt evaluates a node that depends on n and one index only.
-func valueAt(v *expr.Node, n, index float64) float64 {
+func (e *Evaluator) valueAt(v *expr.Node, index float64) float64 {
 	switch v.Kind {
 	case expr.Constant:
 		return v.Number()
 	case expr.Input:
-		return n
+		return float64(e.n)
 	case expr.Index:
 		return index
 	}
 	var operands [3]float64
 	for k, operand := range v.Operands() {
-		operands[k] = valueAt(operand, n, index)
+		operands[k] = e.valueAt(operand, index)
 	}
 	if v.Kind == expr.Entry {
-		return expr.EntryValue(v.Data, operands[0], operands[1])
+		return e.entry(v.Data, operands[0], operands[1])
 	}
 	return v.Op.Apply(operands[0], operands[1], operands[2])
 }

@@ -12,12 +12,12 @@ func (g *Graph) Entry(data *array.Array, row, column *Node) *Node {
 	return g.intern(Node{identity: identity{Kind: Entry, Data: data, Args: [3]*Node{row, column}}})
 }
 
-// EntryValue returns the value of an [Entry] node, or 0 if it lies outside the data.
-func EntryValue(data *array.Array, row, column float64) float64 {
+// EntryValue returns the value of an [Entry] node, and whether it lies in the data.
+func EntryValue(data *array.Array, row, column float64) (value float64, ok bool) {
 	if !(row >= 1 && row < float64(data.Rows+1) && column >= 1 && column < float64(data.Cols+1)) {
-		return 0
+		return math.NaN(), false
 	}
-	return data.At(int(row)-1, int(column)-1)
+	return data.At(int(row)-1, int(column)-1), true
 }
 
 // Linear writes an index, rounded down, as offset + slope·i, where i is the index at
@@ -91,7 +91,7 @@ func (g *Graph) MatrixFactor(n *Node, depth int) (MatrixFactor, bool) {
 // MatrixProduct reports whether a sum over j is one element of a matrix times a vector:
 // its bounds are fixed, and its body is a matrix factor times a term in j alone.
 func (g *Graph) MatrixProduct(sum *Node) (factor MatrixFactor, term *Node, ok bool) {
-	if sum.Args[0].Free|sum.Args[1].Free != 0 {
+	if sum.HasMovingBounds() {
 		return MatrixFactor{}, nil, false
 	}
 	entry, term := sum.Args[2], g.Constant(1)

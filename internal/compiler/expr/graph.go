@@ -2,6 +2,7 @@ package expr
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 
@@ -16,6 +17,9 @@ type Graph struct {
 
 // NewGraph returns an empty graph.
 func NewGraph() *Graph { return &Graph{nodes: map[identity]*Node{}} }
+
+// Clone returns a graph with the same nodes, to which others can be added.
+func (g *Graph) Clone() *Graph { return &Graph{maps.Clone(g.nodes), g.count} }
 
 func (g *Graph) add(n *Node) *Node {
 	g.count++
@@ -74,6 +78,15 @@ func (g *Graph) Element(depth int, offset, slope *Node) *Node {
 // ElementAt returns x[index].
 func (g *Graph) ElementAt(index *Node) *Node {
 	return g.intern(Node{identity: identity{Kind: Element, Args: [3]*Node{index}}, Varying: true})
+}
+
+// IndexNode returns the index of an element of x.
+func (g *Graph) IndexNode(element *Node) *Node {
+	offset, slope := element.Args[0], element.Args[1]
+	if slope == nil {
+		return offset
+	}
+	return g.Plus(g.Apply(vec.Floor, offset), g.Times(slope, g.Index(element.Ref)))
 }
 
 // Sum returns the sum of body over the index at depth, from lo to hi.

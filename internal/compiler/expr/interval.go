@@ -19,6 +19,15 @@ func point(v float64) Interval { return Interval{v, v} }
 // IsPoint reports whether the interval holds one value only.
 func (v Interval) IsPoint() bool { return v.Lo == v.Hi }
 
+// IsEmpty reports whether the interval certainly holds no value.
+func (v Interval) IsEmpty() bool { return v.Hi < v.Lo }
+
+// Halves divides an interval of at least two whole numbers.
+func (v Interval) Halves() (left, right Interval) {
+	middle := math.Floor((v.Lo + v.Hi) / 2)
+	return Interval{v.Lo, middle}, Interval{middle + 1, v.Hi}
+}
+
 // Within reports whether all values lie between lo and hi.
 func (v Interval) Within(lo, hi float64) bool { return v.Lo >= lo && v.Hi <= hi }
 
@@ -96,6 +105,37 @@ func modulo(a, b Interval) Interval {
 	return Interval{0, b.Hi}
 }
 
+// IndexOf returns the indices that an element of x may have. They are unknown unless the
+// index moves by a fixed whole number from one term to the next.
+func (r *Ranges) IndexOf(element *Node) Interval {
+	offset := r.Of(element.Args[0]).Floor()
+	if element.Args[1] == nil {
+		return offset
+	}
+	slope := r.Of(element.Args[1])
+	if !slope.IsStep() || !offset.Within(-MaxBound, MaxBound) {
+		return anything
+	}
+	return Corners(vec.Add, offset, Corners(vec.Mul, slope, r.Indices[element.Ref]))
+}
+
+// IsStep reports whether the interval is one whole number by which an index can move.
+func (v Interval) IsStep() bool {
+	return v.IsPoint() && v == v.Floor() && v.Within(-MaxBound, MaxBound)
+}
+
+// IsInData reports whether an entry certainly lies in its data.
+func (r *Ranges) IsInData(entry *Node) bool {
+	_, _, ok := r.rectangle(entry)
+	return ok
+}
+
+func (r *Ranges) rectangle(entry *Node) (rows, columns Interval, isInData bool) {
+	rows, columns = r.Of(entry.Args[0]).Floor(), r.Of(entry.Args[1]).Floor()
+	isInData = rows.Within(1, float64(entry.Data.Rows)) && columns.Within(1, float64(entry.Data.Cols))
+	return rows, columns, isInData && !rows.IsEmpty() && !columns.IsEmpty()
+}
+
 // HasWholeValues reports whether every value of an entry is a whole number.
 func (r *Ranges) HasWholeValues(entry *Node) bool {
 	_, whole := r.entries(entry)
@@ -107,11 +147,12 @@ const entriesPerVisit = 8
 
 // entries looks at all the data that an entry may stand for.
 func (r *Ranges) entries(entry *Node) (values Interval, whole bool) {
-	data, rows, columns := entry.Data, r.Of(entry.Args[0]).Floor(), r.Of(entry.Args[1]).Floor()
-	if !rows.Within(1, float64(data.Rows)) || !columns.Within(1, float64(data.Cols)) {
+	data := entry.Data
+	rows, columns, ok := r.rectangle(entry)
+	if !ok {
 		return anything, false
 	}
-	first := EntryValue(data, rows.Lo, columns.Lo)
+	first, _ := EntryValue(data, rows.Lo, columns.Lo)
 	values, whole = point(first), first == math.Floor(first)
 	if rows.IsPoint() && columns.IsPoint() {
 		return values, whole

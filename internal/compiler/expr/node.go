@@ -4,6 +4,12 @@
 //
 // Formulas and SIF files are both translated to such graphs. A graph can then run
 // on single numbers ([ScalarCode]) or on vectors (package block).
+//
+// The index of a sum has no name, only the depth of its sum. Each node knows the set of
+// indices that it depends on, which tells in which loop it must be computed. Nodes are
+// never changed, so a rewrite such as [Graph.Restrict] or [Graph.SkipZeros] builds new
+// ones above those that it replaces. [Ranges] bounds the values of indices without
+// running anything, and [Canonical] gives the text from which task ids are made.
 package expr
 
 import (
@@ -80,6 +86,9 @@ func (n *Node) Operands() []*Node {
 
 // IsConstant reports whether the value is known without any input.
 func (n *Node) IsConstant() bool { return n.Kind == Constant }
+
+// IsSum reports whether n is a sum.
+func (n *Node) IsSum() bool { return n.Kind == Sum }
 
 // Number returns the value of a constant, and 0 for other nodes.
 func (n *Node) Number() float64 { return math.Float64frombits(n.bits) }

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/cgsweep/cgsweep/internal/numeric/array"
@@ -13,8 +14,9 @@ import (
 //	sum(j = lo..hi, W[i, j]*(x[i] - x[j])^2)
 //	sum(k = first[i]..first[i+1]-1, if(lo <= J[k] <= hi, value[k]*(x[i] - x[J[k]])^2, 0))
 //
-// Matrix products are left as they are, since they have a faster way. SkipZeros also
-// returns the bytes of the index vectors that it has made.
+// Matrix products are left as they are, since they have a faster way. A sum whose bounds
+// depend on no index must not be empty; see [Graph.Restrict]. SkipZeros also returns the
+// bytes of the index vectors that it has made.
 func (g *Graph) SkipZeros(root *Node) (_ *Node, memory int64) {
 	lists := map[listKey]entryList{}
 	rewritten := g.replace(root, func(sum *Node) *Node {
@@ -48,7 +50,7 @@ func (g *Graph) sparseFactor(sum *Node) (entry *Node, along int) {
 		}
 		along = slices.IndexFunc(n.Operands(), func(index *Node) bool { return index.Free.Has(sum.Ref) })
 		_, slope, ok := g.Linear(n.Args[along], sum.Ref)
-		if ok && slope == 1 && n.Free.Innermost() == sum.Ref && vanishesWith(n, nodes) {
+		if ok && slope == 1 && n.Free.Innermost() == sum.Ref && vanishesWith(n, nodes) && !isInPosition(n, nodes) {
 			return n, along
 		}
 	}
@@ -78,17 +80,38 @@ func vanishesWith(entry *Node, nodes []*Node) bool {
 	return isZero[nodes[len(nodes)-1]]
 }
 
+// isInPosition reports whether an index or a bound among the nodes depends on entry.
+func isInPosition(entry *Node, nodes []*Node) bool {
+	var positions []*Node
+	for _, n := range nodes {
+		switch n.Kind {
+		case Element, Entry:
+			positions = append(positions, n.Operands()...)
+		case Sum:
+			positions = append(positions, n.Args[0], n.Args[1])
+		default:
+		}
+	}
+	return slices.Contains(Reachable(nil, positions...), entry)
+}
+
 func (g *Graph) sumOverEntries(sum, entry *Node, along int, list entryList) *Node {
-	one, k := g.Constant(1), g.Index(sum.Ref)
+	zero, one, k := g.Constant(0), g.Constant(1), g.Index(sum.Ref)
 	offset, _, _ := g.Linear(entry.Args[along], sum.Ref)
 	j := g.Minus(g.Entry(list.positions, k, one), offset)
-	body := g.substitute(sum.Args[2], map[*Node]*Node{entry: g.Entry(list.values, k, one), k: j}, sum.Ref)
-
 	lo, hi := g.Apply(vec.Floor, sum.Args[0]), sum.Args[1]
 	inside := g.Apply(vec.And, g.Apply(vec.LessEqual, lo, j), g.Apply(vec.LessEqual, j, hi))
-	line := g.Apply(vec.Floor, entry.Args[1-along])
+	// The term of an entry outside the range is computed and not used. It takes an
+	// index of the range, at which the subscripts of the body are valid.
+	body := g.substitute(sum.Args[2], map[*Node]*Node{entry: g.Entry(list.values, k, one), k: g.Pick(inside, j, lo)}, sum.Ref)
+
+	hasIndex := one
+	if sum.HasMovingBounds() {
+		hasIndex = g.hasIndex(lo, hi)
+	}
+	line := g.Pick(hasIndex, g.Apply(vec.Floor, entry.Args[1-along]), one)
 	first, next := g.Entry(list.first, line, one), g.Entry(list.first, g.Plus(line, one), one)
-	return g.Sum(sum.Ref, first, g.Minus(next, one), g.Apply(vec.Select, inside, body, g.Constant(0)))
+	return g.Sum(sum.Ref, first, g.Pick(hasIndex, g.Minus(next, one), zero), g.Apply(vec.Select, inside, body, zero))
 }
 
 // A listKey names the entries of a sparse matrix by rows (along is 1) or by columns (along is 0).
@@ -106,7 +129,9 @@ type entryList struct {
 
 func listEntries(key listKey) entryList {
 	a := key.matrix
-	vector := func(values []float64) *array.Array { return &array.Array{Rows: len(values), Cols: 1, Values: values} }
+	vector := func(name string, values []float64) *array.Array {
+		return &array.Array{ID: fmt.Sprint(a.ID, ":", name, key.along), Rows: len(values), Cols: 1, Values: values}
+	}
 	each := func(visit func(line, position int, value float64)) {
 		for row := range a.Rows {
 			for k := a.RowStart[row]; k < a.RowStart[row+1]; k++ {
@@ -126,5 +151,5 @@ func listEntries(key listKey) entryList {
 		k := int(next[line]) - 1
 		positions[k], values[k], next[line] = float64(position+1), value, next[line]+1
 	})
-	return entryList{vector(first), vector(positions), vector(values), 8 * int64(len(first)+len(positions)+len(values))}
+	return entryList{vector("first", first), vector("positions", positions), vector("values", values), 8 * int64(len(first)+len(positions)+len(values))}
 }

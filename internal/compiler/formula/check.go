@@ -2,7 +2,6 @@ package formula
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -47,7 +46,7 @@ func checklistOf(root *expr.Node, known map[*expr.Node]*checklist) *checklist {
 	}
 	list := &checklist{}
 	known[root] = list
-	isSum := func(n *expr.Node) bool { return n.Kind == expr.Sum }
+	isSum := (*expr.Node).IsSum
 	roots := []*expr.Node{root}
 	for _, n := range expr.Reachable(isSum, root) {
 		if isSum(n) {
@@ -101,7 +100,7 @@ func (c *checker) verify(list *checklist, exact bool) bool {
 		span := expr.Interval{Lo: lo.Lo, Hi: hi.Hi}.Floor()
 		c.Indices[sum.Ref], c.names[sum.Ref] = span, c.origins[sum].word
 		switch {
-		case span.Hi < span.Lo:
+		case span.IsEmpty():
 		case exact:
 			c.halve(sum, sum.Ref, list.bodies[k], span)
 		case !c.verify(list.bodies[k], false):
@@ -120,9 +119,9 @@ func (c *checker) halve(sum *expr.Node, depth int, body *checklist, span expr.In
 	}
 	c.Indices[depth] = span
 	if !c.verify(body, span.IsPoint()) {
-		middle := math.Floor((span.Lo + span.Hi) / 2)
-		c.halve(sum, depth, body, expr.Interval{Lo: span.Lo, Hi: middle})
-		c.halve(sum, depth, body, expr.Interval{Lo: middle + 1, Hi: span.Hi})
+		left, right := span.Halves()
+		c.halve(sum, depth, body, left)
+		c.halve(sum, depth, body, right)
 	}
 }
 
@@ -157,29 +156,27 @@ func (c *checker) fractionalEntry(index *expr.Node) *expr.Node {
 }
 
 func (c *checker) verifyElement(element *expr.Node, exact bool) bool {
-	origin, index := c.origins[element], c.Of(element.Args[0]).Floor()
-	valid := index.Within(-expr.MaxBound, expr.MaxBound)
+	index := c.IndexOf(element)
+	valid := index.Within(1, float64(c.N))
+	if valid || !exact {
+		return valid
+	}
+	origin := c.origins[element]
 	if element.Args[1] != nil {
-		slope := c.Of(element.Args[1])
-		if !slope.IsPoint() || slope != slope.Floor() || !slope.Within(-expr.MaxBound, expr.MaxBound) {
-			if exact {
-				origin.fail(fmt.Sprintf("the index of %s moves by %g from one term to the next%s, but must move by a whole number", origin, slope.Lo, c.where(nil)))
-			}
-			return false
+		slope, offset := c.Of(element.Args[1]), c.Of(element.Args[0]).Floor()
+		if !slope.IsStep() {
+			origin.fail(fmt.Sprintf("the index of %s moves by %g from one term to the next%s, but must move by a whole number", origin, slope.Lo, c.where(nil)))
 		}
-		index = expr.Corners(vec.Add, index, expr.Corners(vec.Mul, slope, c.Indices[element.Ref]))
+		index = expr.Corners(vec.Add, offset, expr.Corners(vec.Mul, slope, c.Indices[element.Ref]))
 	}
-	valid = valid && index.Within(1, float64(c.N))
-	if !valid && exact {
-		origin.fail(fmt.Sprintf("%s is x[%.0f]%s, outside 1..n%s", origin, index.Lo, c.where(element), c.explain(element, "x", index.Lo == 0)))
-	}
-	return valid
+	origin.fail(fmt.Sprintf("%s is x[%.0f]%s, outside 1..n%s", origin, index.Lo, c.where(element), c.explain(element, "x", index.Lo == 0)))
+	return false
 }
 
 func (c *checker) verifyEntry(entry *expr.Node, exact bool) bool {
-	row, column := c.Of(entry.Args[0]).Floor(), c.Of(entry.Args[1]).Floor()
-	valid := row.Within(1, float64(entry.Data.Rows)) && column.Within(1, float64(entry.Data.Cols))
+	valid := c.IsInData(entry)
 	if !valid && exact {
+		row, column := c.Of(entry.Args[0]).Floor(), c.Of(entry.Args[1]).Floor()
 		origin := c.origins[entry]
 		origin.fail(fmt.Sprintf("%s is %s%s, but %s %s%s", origin, c.nameEntry(entry), c.where(entry),
 			origin.word, describeSize(entry.Data), c.explain(entry, origin.word, row.Lo == 0 || column.Lo == 0)))

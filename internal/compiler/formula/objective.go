@@ -67,7 +67,11 @@ func (s Scope) Dimension(field, text string) (_ int, err error) {
 	if compiled.SetupCost(0) > maxDimensionCost || compiled.Memory(0) > maxDimensionCost {
 		failField(field, "the formula takes too long to compute")
 	}
-	n := compiled.NewEvaluator(0).Evaluate(nil, nil)
+	evaluator := compiled.NewEvaluator(0)
+	n := evaluator.Evaluate(nil, nil)
+	if err := evaluator.Err(); err != nil {
+		failField(field, err.Error())
+	}
 	if n != math.Floor(n) || math.Abs(n) > expr.MaxBound {
 		failField(field, fmt.Sprintf("the formula gives %g, which cannot be a dimension", n))
 	}

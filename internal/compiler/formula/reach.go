@@ -19,7 +19,8 @@ func (list *checklist) extendReach(reach map[string]Reach, r *expr.Ranges) {
 		}
 	}
 	for k, sum := range list.sums {
-		if span := r.Span(sum.Args[0], sum.Args[1]); !(span.Hi < span.Lo) {
+		span := r.Span(sum.Args[0], sum.Args[1])
+		if !span.IsEmpty() {
 			r.Indices[sum.Ref] = span
 			list.bodies[k].extendReach(reach, r)
 		}

@@ -1,6 +1,8 @@
 package formula
 
 import (
+	"math"
+
 	"github.com/cgsweep/cgsweep/internal/compiler/expr"
 	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
@@ -58,7 +60,11 @@ func (p *productFinder) regroup(body *expr.Node) *expr.Node {
 	if !ok || f.entry == nil {
 		return nil
 	}
-	return p.Times(f.outer, p.asWritten(p.Times(f.entry, f.inner)))
+	product := p.Times(f.outer, p.asWritten(p.Times(f.entry, f.inner)))
+	if f.outer.IsConstant() && math.Abs(f.outer.Number()) <= math.MaxFloat64 {
+		return product
+	}
+	return p.placed(p.IfAnyTerm(p.depth, p.lo, p.hi, product), p.origin) // the factor may be NaN
 }
 
 func (p *productFinder) split(n *expr.Node) (factors, bool) {

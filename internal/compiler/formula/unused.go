@@ -38,7 +38,8 @@ func (u *usage) collect(list *checklist) {
 		}
 	}
 	for k, sum := range list.sums {
-		if span := u.Span(sum.Args[0], sum.Args[1]); !(span.Hi < span.Lo) {
+		span := u.Span(sum.Args[0], sum.Args[1])
+		if !span.IsEmpty() {
 			u.Indices[sum.Ref] = span
 			u.collect(list.bodies[k])
 		}
