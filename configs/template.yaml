@@ -35,6 +35,7 @@ sigma: [0.1, 0.4]                 # the curvature constant, 0 < delta < sigma < 
 c: 0.1                            # only for methods whose formula uses c
 # delta: 1e-4                     # the decrease constant
 # restart: none                   # powell, every-n, adaptive, or a test
+# setups: standard                # eight ordinary line searches: does the verdict hold under all?
 
 # starts: 5                       # the problem's own start and four perturbations of it
 stop:

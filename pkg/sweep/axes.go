@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/cgsweep/cgsweep/internal/task/setting"
+	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
@@ -21,11 +22,15 @@ type Axis struct {
 func (a Axis) String() string { return shortList(a.Values) }
 
 // Axes returns the axes "method", "problem" and "dimension", then "start" if
-// there are several, and each setting of which one method takes several values.
+// there are several, "setup" if there are any, and each setting of which one method
+// takes several values under one setup.
 func (s *Sweep) Axes() []Axis {
-	var methods, problems, starts []string
+	var methods, problems, starts, setups []string
 	for _, one := range s.Solvers {
 		methods = append(methods, one.Spec.Method.Name)
+		if one.Setup != "" {
+			setups = append(setups, one.Setup)
+		}
 	}
 	dimensions := map[int]bool{}
 	for _, p := range s.Problems {
@@ -45,6 +50,9 @@ func (s *Sweep) Axes() []Axis {
 	if len(starts) > 1 {
 		axes = append(axes, Axis{"start", starts})
 	}
+	if setups != nil {
+		axes = append(axes, Axis{label.SetupKey, distinct(setups)})
+	}
 	return append(axes, s.settingAxes()...)
 }
 
@@ -52,11 +60,11 @@ func (s *Sweep) Axes() []Axis {
 // differ do not make an axis.
 func (s *Sweep) settingAxes() (axes []Axis) {
 	values, varies, params := map[string][]string{}, map[string]bool{}, map[string]bool{}
-	first := map[[2]string]string{}
+	first := map[[3]string]string{}
 	for _, one := range s.Solvers {
 		_, traits, _ := solver.Build(one.Spec.Method, one.Spec.Settings) // Parse has checked it
 		for _, v := range setting.InUse(one.Spec.Settings, traits) {
-			ofMethod := [2]string{one.Spec.Method.Name, v.Key}
+			ofMethod := [3]string{one.Spec.Method.Name, one.Setup, v.Key}
 			first[ofMethod] = cmp.Or(first[ofMethod], v.Text)
 			values[v.Key], varies[v.Key] = append(values[v.Key], v.Label()), varies[v.Key] || v.Text != first[ofMethod]
 		}

@@ -69,7 +69,7 @@ func TestTheManualHasEveryKeyAndLimit(t *testing.T) {
 		}
 	}
 	for what, limit := range map[string]int64{
-		"mappings": yamldoc.MaxNesting, "`problems`": maxEntries, "sets written out": maxProblems, "one mapping": maxParams, "label": yamldoc.MaxNameLength,
+		"mappings": yamldoc.MaxNesting, "`problems`": maxEntries, "Setups": maxSetups, "sets written out": maxProblems, "one mapping": maxParams, "label": yamldoc.MaxNameLength,
 		"citation": yamldoc.MaxProseLength, "`solution`": maxPointLength, "together": yamldoc.MaxRangeValues, "a dimension": maxPairs, "Solvers": maxSolvers, "among the solvers": maxFormulaSets, "Tasks": maxTasks,
 	} {
 		if row := what + " | " + humanize.Comma(limit) + " |"; !strings.Contains(page, row) {

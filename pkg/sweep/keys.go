@@ -4,10 +4,11 @@ import "slices"
 
 // The keys of each kind of mapping.
 var (
-	// gridKeys may stand at the top of the file and in an entry of methods.
+	// gridKeys may stand at the top of the file, in a setup and in an entry of methods.
 	gridKeys  = append(settingKeys(false), "stop")
 	stopKeys  = settingKeys(true)
-	sweepKeys = slices.Concat([]string{"name", "description", "methods", "problems", "dimensions", "starts"}, gridKeys, []string{"report", "$schema"})
+	setupKeys = slices.Concat([]string{"name"}, gridKeys)
+	sweepKeys = slices.Concat([]string{"name", "description", "methods", "problems", "dimensions", "starts", "setups"}, gridKeys, []string{"report", "$schema"})
 
 	newMethodKeys = []string{"beta", "theta", "gamma", "direction", "where", "title", "aliases", "citation", "note"}
 	methodKeys    = slices.Concat([]string{"method", "name", "label"}, gridKeys, newMethodKeys)

@@ -5,6 +5,7 @@ package sweep
 const (
 	maxFileBytes   = 512 << 10
 	maxEntries     = 1000
+	maxSetups      = 100
 	maxProblems    = 2000
 	maxArrays      = 100
 	maxParams      = 32

@@ -164,7 +164,7 @@ func (r *reader) sweepName(node *yaml.Node, file string) string {
 	}
 	name := r.Name(node, "name")
 	if len(name) > longest {
-		r.Fail(node, "name is too long to be the name of the results folder; yamldoc.Shorten it")
+		r.Fail(node, "name is too long to be the name of the results folder; shorten it")
 	}
 	if unsafe := unsafeInFolder.FindString(name); unsafe != "" {
 		r.Fail(node, "name is also the name of the results folder, so it cannot contain %q; use letters, digits and hyphens, and put free text under description", unsafe)

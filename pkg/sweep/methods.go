@@ -12,7 +12,7 @@ import (
 // A methodReader reads the section methods, and multiplies it out into solvers.
 type methodReader struct{ gridReader }
 
-// A methodEntry is an entry of methods, not yet multiplied out.
+// A methodEntry is an entry of methods under one setup, not yet multiplied out.
 type methodEntry struct {
 	entry
 	// label has no settings in it, and base has the method's own defaults.
@@ -20,34 +20,43 @@ type methodEntry struct {
 	base  messages.Solver
 	// isNew is set if the file defines the method, and hasC if it has a default for c.
 	isNew, hasC bool
-	// pinned are the entry's settings, and shared the sweep's.
+	setup       string
+	// pinned are the entry's settings, and shared the sweep's under this setup.
 	pinned, shared grid
 	variants       []variant
 }
 
-// methods reads the methods and counts their solvers. An entry's setting beats the
-// sweep's, which beats the line search's own default, and then the method's.
+// methods reads the methods and counts their solvers. An entry's setting beats the setup's,
+// and then the sweep's, which beats the line search's own default, and then the method's.
 func (r *methodReader) methods(top yamldoc.Fields) (methods []methodEntry, solvers float64) {
 	shared := r.grid(top)
+	setups := r.setups(top["setups"], shared)
 	var allParams []string
 	compiled := map[string]bool{}
 	for _, e := range r.entries(top["methods"], "methods", "method", methodKeys) {
-		m := methodEntry{entry: e, pinned: r.grid(e.fields), shared: shared}
+		m := methodEntry{entry: e, pinned: r.grid(e.fields)}
 		r.readMethod(&m)
 		m.label = cmp.Or(r.Name(e.fields["label"], "label"), m.base.Method.Name)
 
 		var params []string
-		for v := range r.variants(&m) {
-			m.variants, params = append(m.variants, v), distinct(append(params, v.params...))
-			solvers += v.count()
-			r.Within(e.at, solvers, maxSolvers, "solvers (methods times their settings)")
-			compiled[v.traits.Formulas] = true
-			r.Within(e.at, float64(len(compiled)), maxFormulaSets, "different combinations of formulas")
+		for _, s := range setups {
+			m.setup, m.shared, m.variants = s.name, s.whole, nil
+			for v := range r.variants(&m) {
+				m.variants, params = append(m.variants, v), distinct(append(params, v.params...))
+				solvers += v.count()
+				r.Within(e.at, solvers, maxSolvers, "solvers (methods times their settings)")
+				compiled[v.traits.Formulas] = true
+				r.Within(e.at, float64(len(compiled)), maxFormulaSets, "different combinations of formulas")
+			}
+			methods = append(methods, m)
 		}
 		r.checkUsed(m.pinned, m.base.Method.Name+" does not use", params)
-		methods, allParams = append(methods, m), append(allParams, params...)
+		allParams = append(allParams, params...)
 	}
 	r.checkUsed(shared, "no method here uses", allParams)
+	for _, s := range setups {
+		r.checkUsed(s.own, "no method here uses", allParams)
+	}
 	return methods, solvers
 }
 

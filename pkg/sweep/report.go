@@ -11,6 +11,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
 	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
+	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/internal/text/names"
 	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
@@ -72,7 +73,7 @@ func (r *reportReader) solverName(node *yaml.Node, key string, solvers []Solver)
 	var known []string
 	byMethod := make(map[string]bool)
 	for _, s := range solvers {
-		group, _ := reportspec.SplitLabel(s.Label)
+		group := label.Parse(s.Label).Name
 		known = append(known, group, s.Label)
 		if names.Key(s.Spec.Method.Name) == names.Key(name) {
 			byMethod[group] = true
@@ -98,10 +99,7 @@ func settingsSpelling(label string) string {
 
 func (r *reportReader) baseline(node *yaml.Node, solvers []Solver) string {
 	name := r.solverName(node, "baseline", solvers)
-	inOtherGroup := func(s Solver) bool {
-		group, _ := reportspec.SplitLabel(s.Label)
-		return group != name
-	}
+	inOtherGroup := func(s Solver) bool { return label.Parse(s.Label).Name != name }
 	if len(solvers) > 1 && !slices.ContainsFunc(solvers, inOtherGroup) {
 		r.Fail(node, "every solver is a setting of %s, so choose one of them as the baseline, such as %s", name, yamldoc.Quote(solvers[0].Label))
 	}

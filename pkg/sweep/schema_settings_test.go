@@ -35,7 +35,7 @@ func schemaOf(s setting.Setting) string {
 		setting.Search:    oneOrList(names, reference("search")),
 		setting.Carries:   oneOrList(reference("carries")),
 		setting.Test:      oneOrList(reference("formula")),
-		setting.Tolerance: `"type": "number", "minimum": 0`,
+		setting.Tolerance: `"allOf": [` + reference("numbers") + `], "minimum": 0, "items": {"minimum": 0}`,
 		setting.Norm:      `"enum": ["inf", 2, "2"]`,
 		setting.Budget:    `"allOf": [` + reference("budget") + `]`,
 		setting.Duration:  `"anyOf": [{"type": "string", "pattern": "^([0-9.]+(ns|us|ms|s|m|h))+$"}, {"const": 0}]`,

@@ -99,7 +99,7 @@ func TestTheSchemaKnowsWhatTheReaderKnows(t *testing.T) {
 		t.Fatal(err)
 	}
 	schema.Definitions["sweep"] = schema.object
-	for name, keys := range map[string][]string{"sweep": sweepKeys, "method": methodKeys, "problem": problemKeys, "stop": stopKeys, "report": reportKeys, "range": yamldoc.RangeKeys, "search": searchKeys} {
+	for name, keys := range map[string][]string{"sweep": sweepKeys, "method": methodKeys, "problem": problemKeys, "setup": setupKeys, "stop": stopKeys, "report": reportKeys, "range": yamldoc.RangeKeys, "search": searchKeys} {
 		if got, want := slices.Sorted(maps.Keys(schema.Definitions[name].Properties)), slices.Sorted(slices.Values(keys)); !slices.Equal(got, want) {
 			t.Errorf("%s: the schema has %q, the reader %q", name, got, want)
 		}

@@ -36,7 +36,7 @@ func settingKeys(inStop bool) (keys []string) {
 // readChoices reads the values that the file gives for a setting.
 func (r *gridReader) readChoices(s setting.Setting, node *yaml.Node) []choice {
 	switch s.Kind {
-	case setting.Number, setting.Fraction, setting.Count:
+	case setting.Number, setting.Fraction, setting.Count, setting.Tolerance:
 		return r.numberChoices(s, node)
 	case setting.Name, setting.Rule, setting.Search, setting.Test:
 		return r.textChoices(s, node)
@@ -48,9 +48,6 @@ func (r *gridReader) readChoices(s setting.Setting, node *yaml.Node) []choice {
 	}
 	var apply func(setting.Field)
 	switch s.Kind {
-	case setting.Tolerance:
-		v := r.Number(node, s.Key)
-		apply = func(f setting.Field) { *f.Number = v }
 	case setting.Norm:
 		v := r.norm(node, s.Key)
 		apply = func(f setting.Field) { *f.Text = string(v) }

@@ -10,6 +10,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/cgsweep/cgsweep/internal/task/setting"
+	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
@@ -28,8 +29,8 @@ type expanded struct {
 // solvers multiplies the methods out, labels them and drops repeats.
 func (r *methodReader) solvers(methods []methodEntry) []Solver {
 	byEntry := make([][]*expanded, len(methods))
-	// A family is the solvers whose entries share a name or label.
-	families, firsts := map[string][]*expanded{}, map[string]*methodEntry{}
+	// Namesakes are the solvers of one setup whose entries share a name or label.
+	namesakes, firsts := map[[2]string][]*expanded{}, map[string]*methodEntry{}
 	for i := range methods {
 		m := &methods[i]
 		if first := firsts[m.label]; first == nil {
@@ -38,10 +39,11 @@ func (r *methodReader) solvers(methods []methodEntry) []Solver {
 			r.failClash(m.label, first.at, m.at)
 		}
 		byEntry[i] = r.expand(m)
-		families[m.label] = append(families[m.label], byEntry[i]...)
+		key := [2]string{m.label, m.setup}
+		namesakes[key] = append(namesakes[key], byEntry[i]...)
 	}
-	for _, family := range families {
-		tellApart(family)
+	for _, solvers := range namesakes {
+		tellApart(solvers)
 	}
 	r.warnOfTunedSearches(slices.Concat(byEntry...))
 
@@ -67,11 +69,11 @@ func (r *methodReader) solvers(methods []methodEntry) []Solver {
 	return solvers
 }
 
-// tellApart adds to the solvers' labels the settings in which they differ.
-func tellApart(family []*expanded) {
+// tellApart adds to the solvers' labels their setup, and the settings in which they differ.
+func tellApart(namesakes []*expanded) {
 	first, differs := map[string]string{}, map[string]bool{}
 	holders := map[string]int{}
-	for _, s := range family {
+	for _, s := range namesakes {
 		for _, v := range s.values {
 			holders[v.Key]++
 			if holders[v.Key] == 1 {
@@ -80,13 +82,18 @@ func tellApart(family []*expanded) {
 			differs[v.Key] = differs[v.Key] || v.Text != first[v.Key]
 		}
 	}
-	for _, s := range family {
+	for _, s := range namesakes {
+		l := label.Label{Name: s.Label}
+		if s.Setup != "" {
+			l.Settings = label.Settings{{Key: label.SetupKey, Value: s.Setup}}
+		}
 		for _, v := range s.values {
 			// Any other setting that only some have follows from one that differs.
-			if differs[v.Key] || v.Key == "when" && holders[v.Key] < len(family) {
-				s.Label += " " + strings.TrimPrefix(v.Key, setting.ParamPrefix) + "=" + v.Label()
+			if differs[v.Key] || v.Key == "when" && holders[v.Key] < len(namesakes) {
+				l.Settings = append(l.Settings, label.Setting{Key: strings.TrimPrefix(v.Key, setting.ParamPrefix), Value: v.Label()})
 			}
 		}
+		s.Label = l.String()
 	}
 }
 
@@ -125,7 +132,7 @@ func (r *methodReader) newSolver(m *methodEntry, settings solver.Settings, picks
 		}
 	}
 	s := &expanded{
-		Solver: Solver{Label: m.label, Spec: messages.Solver{Method: m.base.Method, Settings: settings}, UsesC: slices.Contains(traits.Keys, "c")},
+		Solver: Solver{Label: m.label, Setup: m.setup, Spec: messages.Solver{Method: m.base.Method, Settings: settings}, UsesC: slices.Contains(traits.Keys, "c")},
 		values: setting.InUse(settings, traits), position: make([]int, len(ranks)),
 	}
 	for _, p := range picks {
@@ -145,8 +152,8 @@ var textbookSearches = map[solver.LineSearch]solver.LineSearch{
 // warnOfTunedSearches points out a σ that will not act as it does in a paper.
 func (r *methodReader) warnOfTunedSearches(solvers []*expanded) {
 	type group struct {
-		method string
-		search solver.LineSearch
+		method, setup string
+		search        solver.LineSearch
 	}
 	firsts, warned := map[group]*expanded{}, map[solver.LineSearch]bool{}
 	for _, s := range solvers {
@@ -158,7 +165,7 @@ func (r *methodReader) warnOfTunedSearches(solvers []*expanded) {
 		if settings.InitialStep == solver.QuasiNewton {
 			continue // σ alone decides whether its unit step is taken
 		}
-		g := group{s.Spec.Method.Name, settings.LineSearch}
+		g := group{s.Spec.Method.Name, s.Setup, settings.LineSearch}
 		if firsts[g] == nil {
 			firsts[g] = s
 		}

@@ -51,8 +51,10 @@ type Sweep struct {
 // A Solver is a method with its effective settings.
 type Solver struct {
 	// Label is unique in the sweep: the entry's label or the method's name,
-	// then the settings in which solvers of that name differ.
-	Label string          `json:"label"`
+	// then its setup, and the settings in which solvers of that name and setup differ.
+	Label string `json:"label"`
+	// Setup is empty in a sweep without setups.
+	Setup string          `json:"setup,omitempty"`
 	Spec  messages.Solver `json:"spec"`
 	// UsesC reports whether the method's formulas use the constant c.
 	UsesC bool `json:"uses_c"`

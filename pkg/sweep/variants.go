@@ -220,7 +220,11 @@ func (r *methodReader) build(m *methodEntry, settings solver.Settings, picks []p
 	subject := "method " + yamldoc.Quote(m.base.Method.Name)
 	if fault, ok := errors.AsType[*solver.SettingError](err); ok {
 		// Where σ is a default, only δ can be what made σ ≤ δ.
-		r.Fail(placeOf(m, picks, fault.Key, "delta"), "%v (for method %s)", err, m.base.Method.Name)
+		owner := m.base.Method.Name
+		if m.setup != "" {
+			owner += " under the setup " + m.setup
+		}
+		r.Fail(placeOf(m, picks, fault.Key, "delta"), "%v (for method %s)", err, owner)
 	}
 	if fault, ok := errors.AsType[*formula.Error](err); ok {
 		key, _, _ := strings.Cut(fault.Field, ".")

@@ -9,13 +9,11 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/cluster/coordinator"
 	"github.com/cgsweep/cgsweep/internal/store"
-	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/internal/text/bytesize"
-	"github.com/cgsweep/cgsweep/pkg/sweep"
 )
 
 func newPlanCommand() *cobra.Command {
-	return &cobra.Command{
+	cmd := &cobra.Command{
 		Use:   "plan FILE|STUDY",
 		Short: "Check a sweep and say what running it would take",
 		Long: `Check a sweep, and print its axes, its tasks, how many of them are stored, the
@@ -25,11 +23,10 @@ computed or written.`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeSweepFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			s, err := sweep.LoadWith(args[0], sifDir(cmd))
+			s, err := readSweep(cmd, args[0])
 			if err != nil {
-				return badinput.Mark(err)
+				return err
 			}
-			warnOf(cmd, s.Warnings)
 			plan, err := store.NewPlan(s)
 			if err != nil {
 				return err
@@ -58,6 +55,8 @@ computed or written.`,
 			return out.Flush()
 		},
 	}
+	addSetupsFlag(cmd)
+	return cmd
 }
 
 func countStored(ctx context.Context, dir string, plan *store.Plan) (int, error) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"path/filepath"
 	"runtime/debug"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -33,6 +34,12 @@ func (f *sweepFlags) add(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&f.fresh, "fresh", false, "compute every task again, and replace this sweep's stored results")
 	cmd.Flags().StringVar(&f.out, "out", "", "write the report to `DIR` (default cgsweep-results/NAME)")
 	f.report.addVerdict(cmd)
+	addSetupsFlag(cmd)
+}
+
+// addSetupsFlag adds the flag that [readSweep] reads.
+func addSetupsFlag(cmd *cobra.Command) {
+	cmd.Flags().String("setups", "", "with `standard`, also run under eight ordinary setups, to see whether the verdict holds")
 }
 
 func newRunCommand() *cobra.Command {
@@ -122,13 +129,29 @@ func runSweep(cmd *cobra.Command, svc *launch.Service, plan *store.Plan, fresh b
 	return fmt.Errorf("%s with %d of %d results stored; run %s to continue", last.State, last.Done, last.Tasks, again)
 }
 
-// loadSweep reads FILE|STUDY, and warns of what it leaves out.
-func loadSweep(cmd *cobra.Command, fileOrStudy string) (*sweep.Sweep, error) {
+// readSweep reads FILE|STUDY with the setups that --setups adds, and prints its warnings.
+func readSweep(cmd *cobra.Command, fileOrStudy string) (*sweep.Sweep, error) {
+	setups, _ := cmd.Flags().GetString("setups") // empty if the command has no such flag
+	if setups != "" && !strings.EqualFold(setups, "standard") {
+		return nil, badinput.Mark(fmt.Errorf("--setups must be standard, not %q; write other setups into the sweep file, under the key setups", setups))
+	}
 	s, err := sweep.LoadWith(fileOrStudy, sifDir(cmd))
+	if err == nil && setups != "" {
+		s, err = s.WithStandardSetups()
+	}
 	if err != nil {
 		return nil, badinput.Mark(err)
 	}
 	warnOf(cmd, s.Warnings)
+	return s, nil
+}
+
+// loadSweep is like readSweep, and also warns of the dimensions that are left out.
+func loadSweep(cmd *cobra.Command, fileOrStudy string) (*sweep.Sweep, error) {
+	s, err := readSweep(cmd, fileOrStudy)
+	if err != nil {
+		return nil, err
+	}
 	for _, skip := range s.Skips {
 		warnOf(cmd, []string{"skipping " + skip.String()})
 	}

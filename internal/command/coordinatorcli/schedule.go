@@ -71,6 +71,7 @@ either one matches: "0 0 13 * fri" fires on every 13th and on every Friday.`,
 	flags.StringVar(&timing.Cron, "cron", "", "fire by the cron `SPEC`: minute, hour, day, month and weekday, or @daily, @weekly and the like")
 	flags.StringVar(&timing.Zone, "time-zone", "", "IANA `ZONE` of --at and --cron, such as Europe/London (default that of this machine)")
 	flags.StringVar(&name, "name", "", "`NAME` of the schedule (default that of the sweep)")
+	addSetupsFlag(cmd)
 	cmd.MarkFlagsOneRequired("at", "cron")
 	cmd.MarkFlagsMutuallyExclusive("at", "cron")
 	connection.add(cmd)

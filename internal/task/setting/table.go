@@ -27,7 +27,7 @@ const (
 	Search
 	// Carries is the mapping of all carried numbers.
 	Carries
-	// The other kinds stand under stop, where only a Test can be an axis.
+	// The other kinds stand under stop, where only a Test and a Tolerance can be an axis.
 	Test
 	Tolerance
 	Norm
