@@ -45,7 +45,8 @@ func (r *Runner) Run(ctx context.Context, t Task, callback func(solver.Iterate))
 		if failure != nil {
 			outcome = failed(fmt.Errorf("internal error: %v", failure))
 		}
-		if r.Checkpoint = nil; failure != nil || t.Memory() > keptMemory {
+		r.Checkpoint = nil
+		if failure != nil || t.Memory() > keptMemory {
 			*r = Runner{OnSolution: r.OnSolution}
 		}
 	}()

@@ -14,9 +14,14 @@ type bestPoint struct {
 }
 
 func (b *bestPoint) consider(alpha, f, gradNorm float64) {
-	if finite(f) && (f < b.f || f == b.f && gradNorm < b.gradNorm || f == b.f && math.IsNaN(b.gradNorm) && !math.IsNaN(gradNorm)) {
+	if b.isBeatenBy(f, gradNorm) {
 		*b = bestPoint{f: f, gradNorm: gradNorm, alpha: alpha}
 	}
+}
+
+func (b *bestPoint) isBeatenBy(f, gradNorm float64) bool {
+	isFlatter := gradNorm < b.gradNorm || math.IsNaN(b.gradNorm) && !math.IsNaN(gradNorm)
+	return finite(f) && (f < b.f || f == b.f && isFlatter)
 }
 
 // setIterate records a new iterate, unless a lower point has been saved.

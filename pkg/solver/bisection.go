@@ -41,7 +41,8 @@ func (s bisection) find(l *line, alpha float64) (point, Status) {
 			break
 		}
 		if isFlat && math.IsNaN(p.slope) {
-			if p, status = l.at(alpha, true); status != "" {
+			p, status = l.at(alpha, true)
+			if status != "" {
 				return point{}, status
 			}
 		}
@@ -56,7 +57,8 @@ func (s bisection) find(l *line, alpha float64) (point, Status) {
 			lo = alpha
 		}
 		failure.note(isFinite && !isFlat)
-		if alpha += alpha; finite(hi) {
+		alpha += alpha
+		if finite(hi) {
 			alpha = (lo + hi) / 2
 		}
 	}

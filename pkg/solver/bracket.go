@@ -7,7 +7,7 @@ import (
 )
 
 // A bracket encloses an acceptable step. At lo, φ has fallen enough and is still
-// falling. At hi, once there is one, it has not fallen enough, or has turned up. So an
+// falling. At hi, once there is one, it has not fallen enough, or has newDirection up. So an
 // acceptable step lies between them, unless φ is not finite there.
 type bracket struct {
 	lo, hi point

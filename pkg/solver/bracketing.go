@@ -42,7 +42,8 @@ func (s bracketing) find(l *line, alpha float64) (point, Status) {
 		}
 		b.add(p, decreases && !l.isBeyondValley(b.lo, p))
 		var ok bool
-		if alpha, ok = b.next(l.noise.level); !ok {
+		alpha, ok = b.next(l.noise.level)
+		if !ok {
 			break
 		}
 	}

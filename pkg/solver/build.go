@@ -36,11 +36,11 @@ func Build(d Definition, settings Settings) (Solver, Traits, error) {
 	s := Solver{Settings: settings}
 	traits := Traits{Keys: []string{"tolerance", "norm", "max_iterations", "max_evaluations", "timeout", "when"}}
 	if d.Baseline != "" {
-		external, err := d.external()
+		external, err := d.externalKind()
 		if err != nil {
 			return Solver{}, Traits{}, err
 		}
-		s.Method, traits.Formulas, traits.externalVectors = external, external.name, external.vectors
+		s.Method, traits.Formulas, traits.externalVectors = &Formula{external: external}, external.name, external.vectors
 	} else {
 		// All formulas together come first, because a fault then has its true place.
 		method := &Formula{text: new(d.text(settings.namesFor(d)))}
@@ -104,7 +104,8 @@ func (t *Traits) describe(rule *formula.Rule, s *Settings) {
 			t.Keys = append(t.Keys, "carry."+name)
 		}
 	}
-	if t.layout = layoutOf(rule, s); t.layout.products > 0 {
+	t.layout = layoutOf(rule, s)
+	if t.layout.products > 0 {
 		t.Keys = append(t.Keys, "preconditioner")
 		if t.layout.kind != precondition.Diagonal {
 			t.Keys = append(t.Keys, "pairs")
@@ -130,7 +131,8 @@ func warnings(rule *formula.Rule, d *Definition, s *Settings) (all []SettingErro
 	}
 	if rule.Has(formula.Requires) {
 		var frame formula.Frame
-		if frame.Prepare(rule, s.constants(), s.Params, nil); !frame.Holds(formula.Requires) {
+		frame.Prepare(rule, s.constants(), s.Params, nil)
+		if !frame.Holds(formula.Requires) {
 			all = append(all, SettingError{"line_search", fmt.Sprintf("%s is meant for %s, and these settings break that", s.Search.Name, s.Search.Requires)})
 		}
 	}

@@ -16,7 +16,7 @@ import (
 // until the search ends.
 type snapshot struct {
 	state      state
-	experience experience
+	lineMemory lineMemory
 }
 
 // snapshotLayout changes when a field of a snapshot does. A checkpoint holds the
@@ -31,7 +31,7 @@ func (r *run) beforeSearch() {
 	if r.keeper == nil {
 		return
 	}
-	r.snapshot = snapshot{r.state, r.line.experience}
+	r.snapshot = snapshot{r.state, r.line.lineMemory}
 	if r.keeper.Due() {
 		r.save()
 	}
@@ -66,7 +66,7 @@ func (r *run) resume() bool {
 		r.err = fmt.Errorf("%w: %w", checkpoint.ErrUnusable, err)
 		return false
 	}
-	r.state, r.line.experience = r.snapshot.state, r.snapshot.experience
+	r.state, r.line.lineMemory = r.snapshot.state, r.snapshot.lineMemory
 	return true
 }
 
@@ -88,7 +88,8 @@ func (r *run) transfer(move func(part []byte) error) error {
 		parts = append(parts, r.bestX)
 	}
 	if f := r.formulas; f != nil {
-		if parts = append(parts, f.frame.State(), f.recent); len(f.products) > 0 {
+		parts = append(parts, f.frame.State(), f.recent)
+		if len(f.products) > 0 {
 			parts = append(parts, f.h.State())
 		}
 	}

@@ -77,7 +77,8 @@ const (
 	NoRestart Restart = "none"
 	// Powell restarts when |gᵀg_prev| ≥ 0.2‖g‖².
 	Powell Restart = "powell"
-	// EveryN restarts n iterations after the last restart.
+	// EveryN restarts n iterations after the direction was last a multiple of −g, whether
+	// by a restart or because β was 0.
 	EveryN Restart = "every-n"
 	// Adaptive restarts when f, having not been quadratic since the last restart,
 	// has become so. From there on the method works like linear CG, which must start

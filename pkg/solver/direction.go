@@ -6,17 +6,17 @@ import (
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 )
 
-// A guide is a method as a run sees it, whichever way it was written.
-type guide interface {
+// A directionRule is a method as a run sees it, whichever way it was written.
+type directionRule interface {
 	// stepped is called after every step, and restarted after every restart.
 	stepped()
 	restarted()
-	// turn overwrites d with the next direction.
-	turn() turned
+	// nextDirection overwrites d with the next direction.
+	nextDirection() newDirection
 }
 
-// turned describes a new direction.
-type turned struct {
+// newDirection describes a new direction.
+type newDirection struct {
 	// slope and dd are gᵀd and dᵀd.
 	slope, dd float64
 	// theta is the weight of −g, if that is known.
@@ -25,43 +25,45 @@ type turned struct {
 	isSteepest bool
 }
 
-func (r *run) newGuide() guide {
+func (r *run) newDirectionRule() directionRule {
 	switch method := r.Method.(type) {
 	case *Formula:
 		return r.formulas
 	case StatefulMethod:
-		return statefulGuide{r, method(len(r.x))}
+		return statefulRule{r, method(len(r.x))}
 	}
-	return coefficientGuide{r}
+	return coefficientRule{r}
 }
 
-// A coefficientGuide asks a [Method] for θ, β and γ.
-type coefficientGuide struct{ *run }
+// A coefficientRule asks a [Method] for θ, β and γ.
+type coefficientRule struct{ *run }
 
-func (coefficientGuide) stepped()       {}
-func (coefficientGuide) restarted()     {}
-func (c coefficientGuide) turn() turned { return c.turnBy(c.Method.Direction(c.step)) }
+func (coefficientRule) stepped()   {}
+func (coefficientRule) restarted() {}
+func (c coefficientRule) nextDirection() newDirection {
+	return c.setDirection(c.Method.Direction(c.step))
+}
 
-// A statefulGuide lets a [MethodState] write the direction.
-type statefulGuide struct {
+// A statefulRule lets a [MethodState] write the direction.
+type statefulRule struct {
 	*run
 	method MethodState
 }
 
-func (s statefulGuide) vectors() Vectors { return Vectors{X: s.x, G: s.g, GPrev: s.trialG, D: s.d} }
-func (s statefulGuide) stepped()         { s.method.Stepped(s.step, s.vectors()) }
-func (s statefulGuide) restarted()       { s.method.Restarted() }
+func (s statefulRule) vectors() Vectors { return Vectors{X: s.x, G: s.g, GPrev: s.trialG, D: s.d} }
+func (s statefulRule) stepped()         { s.method.Stepped(s.step, s.vectors()) }
+func (s statefulRule) restarted()       { s.method.Restarted() }
 
-func (s statefulGuide) turn() turned {
+func (s statefulRule) nextDirection() newDirection {
 	s.method.NextDirection(s.step, s.vectors())
 	p := s.passes.innerProducts(s.d, s.g, s.g)
-	return turned{slope: p.GP, dd: p.GG}
+	return newDirection{slope: p.GP, dd: p.GG}
 }
 
-// turnBy sets d = −θg + βd + γy.
-func (r *run) turnBy(to Direction) turned {
+// setDirection sets d = −θg + βd + γy.
+func (r *run) setDirection(to Direction) newDirection {
 	slope, dd := r.passes.direction(r.d, r.g, r.trialG, to)
-	return turned{slope, dd, to.Theta, to.Beta == 0 && to.Gamma == 0}
+	return newDirection{slope, dd, to.Theta, to.Beta == 0 && to.Gamma == 0}
 }
 
 // chooseDirection replaces d after a step, and prepares the next search.
@@ -74,7 +76,7 @@ func (r *run) chooseDirection() {
 	switch {
 	case r.restartIsDue():
 		r.restart()
-	case !r.adopt(r.guide.turn()):
+	case !r.adopt(r.directionRule.nextDirection()):
 		r.counts.ForcedRestarts++
 		r.restart()
 	}
@@ -99,7 +101,7 @@ func (r *run) restartIsDue() bool {
 
 // adopt records a new direction. It reports whether that is finite, and downhill by
 // more than its own rounding error.
-func (r *run) adopt(t turned) bool {
+func (r *run) adopt(t newDirection) bool {
 	r.slope, r.dd = t.slope, t.dd
 	if t.isSteepest {
 		r.cycle = cycle{isFine: r.counts.Iterations > 0}
@@ -112,14 +114,14 @@ func (r *run) adopt(t turned) bool {
 func (r *run) restart() {
 	r.counts.Restarts++
 	r.steepestDescent()
-	r.guide.restarted()
+	r.directionRule.restarted()
 }
 
 func (r *run) steepestDescent() {
 	if !finite(r.dd) {
 		clear(r.d) // 0·d would not be 0
 	}
-	r.adopt(r.turnBy(Direction{Theta: r.steepestScale()}))
+	r.adopt(r.setDirection(Direction{Theta: r.steepestScale()}))
 }
 
 // steepestScale is 1, unless the slope along −g would leave the range of float64.

@@ -78,7 +78,8 @@ func (r *run) unlessInterrupted(status Status) Status {
 func (r *run) callsLeft(made int) (int, Status) {
 	left := math.MaxInt
 	if limit := r.Settings.Stop.MaxEvaluations; limit > 0 {
-		if left = limit - made; math.IsNaN(r.best.gradNorm) {
+		left = limit - made
+		if math.IsNaN(r.best.gradNorm) {
 			left--
 		}
 	}

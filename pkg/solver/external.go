@@ -1,11 +1,15 @@
 package solver
 
 import (
+	"cmp"
+	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
+	"github.com/cgsweep/cgsweep/internal/numeric/external"
 	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
@@ -23,120 +27,130 @@ func FromGonum(p optimize.Problem) Objective {
 	}
 }
 
-// An externalSolver is a whole solver of another library, with its own line search. It
-// runs under our counters and stopping tests.
-type externalSolver struct {
-	name string
-	// method spells out the defaults that optimize.Minimize would choose. That function
-	// passes each evaluation between goroutines. Driving the same code on one thread
-	// gives the same iterates, and a CPU time that can be compared with ours.
-	method func() *optimize.LinesearchMethod
-	// vectors is the number of vectors that the library allocates.
+// externalKind runs a whole solver of another library, with its own line search.
+type externalKind struct {
+	name   string
+	solver external.Solver
+	// vectors is the number of vectors that the solver allocates itself.
 	vectors int
 }
 
-// Direction makes an external solver a [Method]. The solver does not call it.
-func (e *externalSolver) Direction(s Step) Direction { return s.refuse(e.name) }
-
-var externalSolvers = []*externalSolver{
-	{name: "gonum-cg", vectors: 6, method: func() *optimize.LinesearchMethod {
-		return &optimize.LinesearchMethod{
-			Linesearcher: &optimize.MoreThuente{CurvatureFactor: 0.1},
-			NextDirectioner: &optimize.CG{
-				Variant: &optimize.HestenesStiefel{}, InitialStep: &optimize.FirstOrderStepSize{},
-				IterationRestartFactor: 6, AngleRestartThreshold: -0.9,
-			},
-		}
-	}},
-	{name: "gonum-lbfgs", vectors: 34, method: func() *optimize.LinesearchMethod {
-		return &optimize.LinesearchMethod{Linesearcher: &optimize.Bisection{}, NextDirectioner: &optimize.LBFGS{Store: 15}}
-	}},
+func (d *Definition) externalKind() (*externalKind, error) {
+	gonum := external.GonumSolvers[d.Baseline]
+	if gonum == nil || d.Beta+d.Theta+d.Gamma+d.Direction != "" {
+		return nil, fmt.Errorf("baseline must be gonum-cg or gonum-lbfgs, with no formulas, not %q", d.Baseline)
+	}
+	return &externalKind{d.Baseline, gonum, gonum.Vectors}, nil
 }
 
-// maxExternalTrials ends one of gonum's searches, which have no limit of their own and
-// can go on for ever once they meet a NaN.
-const maxExternalTrials = 2000
-
-func (r *run) runExternal(e *externalSolver) Status {
-	at := &optimize.Location{X: r.trialX, F: r.f, Gradient: r.trialG}
-	copy(at.X, r.x)
-	copy(at.Gradient, r.g)
+func (k *externalKind) minimize(r *run) Status {
+	if status := r.start(); status != "" {
+		return status
+	}
+	h := &host{run: r, lastF: r.f, hasGradient: true}
+	r.trialProducts, r.counts = r.products, Counts{}
+	copy(r.trialX, r.x)
+	copy(r.trialG, r.g)
 	copy(r.bestX, r.x)
 	r.best.saved = true
 
-	method := e.method()
-	calls, callsBefore := 1, 1
-	for op, ok := advance(method.Init, at); ok; op, ok = advance(method.Iterate, at) {
-		if op == optimize.MajorIteration {
-			if status := r.acceptExternal(at); status != "" {
-				return status
-			}
-			callsBefore = calls
-			continue
-		}
-		left, status := r.callsLeft(calls)
-		switch {
-		case status != "":
-			return status
-		case calls-callsBefore >= maxExternalTrials:
-			return LineSearchFailed
-		}
-		calls++
-		r.evaluateExternal(at, op, left == 1)
+	err := k.solver.Minimize(h)
+	if status := cmp.Or(h.status, r.unlessInterrupted("")); status != "" {
+		return status
+	}
+	if err != nil {
+		r.err = err
+		return Error
 	}
 	return LineSearchFailed
 }
 
-// advance reports failure where gonum returns an error, and where it panics on a
-// step that is not positive.
-func advance(step func(*optimize.Location) (optimize.Operation, error), at *optimize.Location) (op optimize.Operation, ok bool) {
-	defer func() { _ = recover() }()
-	op, err := step(at)
-	return op, err == nil
+// A host is the [external.Host] of a run. The solver's point is the run's trial.
+type host struct {
+	*run
+	// lastF is f at the trial, and hasGradient says whether trialG belongs to it too.
+	lastF       float64
+	hasGradient bool
+	// status is set once the run is over.
+	status Status
 }
 
-func (r *run) evaluateExternal(at *optimize.Location, op optimize.Operation, isLast bool) {
-	var grad []float64
-	if op&optimize.GradEvaluation != 0 || isLast {
-		grad = at.Gradient
+func (h *host) Point() (x, grad []float64) { return h.trialX, h.trialG }
+
+func (h *host) AtStart() float64 {
+	h.counts.FEvals++
+	h.counts.GEvals++
+	return h.f
+}
+
+func (h *host) Evaluate(withGradient bool) (f float64, goesOn bool) {
+	var left int
+	left, h.status = h.callsLeft(h.counts.FEvals)
+	if h.status != "" {
+		return math.NaN(), false
 	}
-	at.F = r.call(at.X, grad)
-	if op&optimize.FuncEvaluation == 0 {
-		r.counts.FEvals-- // gonum had it already
+	h.evaluate(h.call, withGradient || left == 1)
+	return h.lastF, true
+}
+
+func (h *host) evaluate(objective Objective, withGradient bool) {
+	gradNorm := math.NaN()
+	if withGradient {
+		h.lastF = objective(h.trialX, h.trialG)
+		h.trialProducts = vec.InnerProducts(h.trialG, h.trialG, h.trialG)
+		gradNorm = h.gradNorm(h.trialProducts)
+	} else {
+		h.lastF = objective(h.trialX, nil)
 	}
-	if finite(at.F) && at.F < r.best.f {
-		copy(r.bestX, at.X)
-		r.best.f, r.best.gradNorm = at.F, math.NaN()
-	}
-	if grad != nil && at.F == r.best.f && r.Settings.Stop.MaxEvaluations > 0 && floats.Equal(at.X, r.bestX) {
-		r.best.gradNorm = r.gradNorm(vec.InnerProducts(grad, grad, grad))
+	h.hasGradient = withGradient
+	if h.best.isBeatenBy(h.lastF, gradNorm) {
+		copy(h.bestX, h.trialX)
+		h.best.f, h.best.gradNorm = h.lastF, gradNorm
 	}
 }
 
-func (r *run) acceptExternal(at *optimize.Location) Status {
-	products := vec.InnerProducts(at.Gradient, at.Gradient, at.Gradient)
-	if !finite(at.F) || !finite(products.MaxG) {
-		return NonFinite
+func (h *host) Finish(x []float64) {
+	if !slices.Equal(x, h.x) {
+		h.Iterate(x)
 	}
+}
+
+func (h *host) Iterate(x []float64) (goesOn bool) {
+	isTrial := &x[0] == &h.trialX[0] || slices.Equal(x, h.trialX)
+	if !isTrial || !h.hasGradient {
+		copy(h.trialX, x)
+		h.evaluate(h.objective, true)
+	}
+	if finite(h.lastF) && finite(h.trialProducts.MaxG) {
+		h.status = h.moveToTrial()
+	} else {
+		h.status = h.unlessInterrupted(NonFinite)
+	}
+	return h.status == ""
+}
+
+// moveToTrial makes the trial the iterate, and returns a status if the run ends there.
+func (h *host) moveToTrial() Status {
+	r := h.run
 	if r.formulas == nil {
-		copy(r.x, at.X)
-		r.f, r.g, r.products = at.F, at.Gradient, products
+		copy(r.x, r.trialX)
+		r.f, r.g, r.products = h.lastF, r.trialG, r.trialProducts
 		r.counts.Iterations++
 		r.report(math.NaN())
 		return r.stopped()
 	}
 
-	// A stop rule needs the step. The library does not tell d and α, so they are s and 1.
-	floats.SubTo(r.d, at.X, r.x)
-	copy(r.x, at.X)
+	// A stop rule needs the step. The solver does not tell d and α, so they are s and 1.
+	floats.SubTo(r.d, r.trialX, r.x)
+	copy(r.x, r.trialX)
 	before := vec.InnerProducts(r.d, r.g, r.g)
-	r.slope, r.dd, r.trialProducts = before.GP, before.GG, vec.InnerProducts(at.Gradient, r.g, r.d)
-	r.g, r.trialG = at.Gradient, r.g
-	r.recordStep(point{alpha: 1, f: at.F})
+	r.slope, r.dd, r.trialProducts = before.GP, before.GG, vec.InnerProducts(r.trialG, r.g, r.d)
+	r.g, r.trialG = r.trialG, r.g
+	r.recordStep(point{alpha: 1, f: h.lastF})
 	r.report(math.NaN())
 	status := r.stopped()
 	r.formulas.frame.AdvanceCarry()
 	r.g, r.trialG = r.trialG, r.g
-	copy(r.g, at.Gradient)
+	copy(r.g, r.trialG)
 	return status
 }

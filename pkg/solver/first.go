@@ -77,7 +77,8 @@ func (l *line) firstTrial(rule InitialStep, c *cycle) (alpha float64, status Sta
 	default:
 		alpha = l.past.fall / l.origin.slope
 	}
-	if alpha = l.usable(alpha); rule == Quadratic {
+	alpha = l.usable(alpha)
+	if rule == Quadratic {
 		return l.probe(alpha, isFirst || l.past.misfit > strongMisfit)
 	}
 	return alpha, ""

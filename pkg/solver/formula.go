@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
@@ -34,17 +33,16 @@ type Formula struct {
 	// text is a pointer because a Formula must stay comparable.
 	text *formula.RuleText
 	rule *formula.Rule
-	// external is set, in place of the others, only by [Compile].
-	external *externalSolver
+	// external is set in place of the others for an external solver.
+	external *externalKind
 }
 
 // Compile checks a definition's formulas. Besides c, they may use the names in params,
 // whose values come from [Settings.Params] or [Settings.Carry].
-//
-// For an external solver, the result only stands for that solver. Prefer [New] or [Build].
+// For an external solver, the result only stands for that solver.
 func Compile(d Definition, params ...string) (*Formula, error) {
 	if d.Baseline != "" {
-		external, err := d.external()
+		external, err := d.externalKind()
 		if err != nil {
 			return nil, err
 		}
@@ -62,19 +60,11 @@ func (d *Definition) text(params []string) formula.RuleText {
 	return formula.RuleText{HasMethod: true, Theta: d.Theta, Beta: d.Beta, Gamma: d.Gamma, Direction: d.Direction, Where: maps.Clone(d.Where), Params: params}
 }
 
-func (d *Definition) external() (*externalSolver, error) {
-	k := slices.IndexFunc(externalSolvers, func(e *externalSolver) bool { return e.name == d.Baseline })
-	if k < 0 || d.Beta+d.Theta+d.Gamma+d.Direction != "" {
-		return nil, fmt.Errorf("baseline must be gonum-cg or gonum-lbfgs, with no formulas, not %q", d.Baseline)
-	}
-	return externalSolvers[k], nil
-}
-
 // Direction evaluates the formulas. If they need more than a [Step] tells, it gives NaN;
 // see [Method].
 func (f *Formula) Direction(s Step) (d Direction) {
 	if f.external != nil {
-		return f.external.Direction(s)
+		return s.refuse(f.external.name)
 	}
 	if s.Settings == nil {
 		defaults := DefaultSettings()

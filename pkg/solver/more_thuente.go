@@ -112,12 +112,14 @@ func (in *uncertainty) advance(t point) (next float64) {
 	case isHigher:
 		cubic, _ := cubicMinimum(l, t)
 		quadratic := l.alpha + float64(l.slope/((l.f-t.f)/(t.alpha-l.alpha)+l.slope)/2*(t.alpha-l.alpha))
-		if next = cubic; math.Abs(cubic-l.alpha) > math.Abs(quadratic-l.alpha) {
+		next = cubic
+		if math.Abs(cubic-l.alpha) > math.Abs(quadratic-l.alpha) {
 			next = cubic + float64((quadratic-cubic)/2)
 		}
 	case hasTurned:
 		cubic, _ := cubicMinimum(t, l)
-		if next = slopeRoot(t, l); math.Abs(cubic-t.alpha) > math.Abs(next-t.alpha) {
+		next = slopeRoot(t, l)
+		if math.Abs(cubic-t.alpha) > math.Abs(next-t.alpha) {
 			next = cubic
 		}
 	case math.Abs(t.slope) < math.Abs(l.slope):

@@ -26,11 +26,13 @@ type cycle struct {
 
 func (c *cycle) add(misfit float64) {
 	c.steps++
-	if c.isFine = c.isFine && misfit <= strongMisfit; c.isFine {
+	c.isFine = c.isFine && misfit <= strongMisfit
+	if c.isFine {
 		misfit *= 10
 	}
 	c.wasCurved = c.wasCurved || misfit > strongMisfit
-	if c.parabolas++; misfit > slightMisfit {
+	c.parabolas++
+	if misfit > slightMisfit {
 		c.parabolas = 0
 	}
 }

@@ -15,14 +15,14 @@ import (
 func (s *Solver) rule() (*formula.Rule, error) {
 	var text formula.RuleText
 	var rule *formula.Rule
-	if f, ok := s.Method.(*Formula); ok {
+	external := s.externalKind()
+	if f, ok := s.Method.(*Formula); ok && external == nil {
 		text, rule = *f.text, f.rule
 	}
 	if err := s.Settings.validate(text.Where); err != nil {
 		return nil, err
 	}
-	_, isExternal := s.Method.(*externalSolver)
-	if s.Settings.addFormulas(&text, isExternal) {
+	if s.Settings.addFormulas(&text, external != nil) {
 		var err error
 		if rule, err = rules.compile(text); err != nil {
 			return nil, err

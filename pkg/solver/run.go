@@ -19,9 +19,9 @@ type run struct {
 	keeper   checkpoint.Keeper
 	snapshot snapshot
 
-	guide  guide
-	search searchKind
-	passes *passes
+	directionRule directionRule
+	search        searchKind
+	passes        *passes
 	// formulas is nil if neither the method nor the settings have any.
 	formulas *formulas
 
@@ -65,27 +65,24 @@ type state struct {
 	smoothing smoothing
 }
 
-func (r *run) minimize() Result {
-	external, isExternal := r.Method.(*externalSolver)
-	var status Status
-	switch {
-	case isExternal:
-		if status = r.start(); status == "" {
-			status = r.runExternal(external)
-		}
-	case r.resume():
-		status = r.iterate()
-	case r.err != nil:
-		return Result{Status: Error, X: r.x, F: math.NaN(), GradNorm: math.NaN()}
-	default:
-		if status = r.start(); status == "" {
-			r.steepestDescent()
-			r.line.firstGuess = r.firstGuess()
-			r.chooseFormulaTrial()
-			status = r.iterate()
-		}
+// conjugateGradient is the loop of line searches and directions.
+type conjugateGradient struct{}
+
+func (conjugateGradient) minimize(r *run) Status {
+	if r.resume() {
+		return r.iterate()
 	}
-	return r.finish(status)
+	if r.err != nil {
+		r.f, r.products.MaxG = math.NaN(), math.NaN()
+		return Error
+	}
+	if status := r.start(); status != "" {
+		return status
+	}
+	r.steepestDescent()
+	r.line.firstGuess = r.firstGuess()
+	r.chooseFormulaTrial()
+	return r.iterate()
 }
 
 // start evaluates the first iterate, and returns a status if the run ends there.
@@ -132,7 +129,8 @@ func (r *run) iterate() Status {
 			if r.smoothedX != nil {
 				r.smooth()
 			}
-			if r.chooseDirection(); r.err != nil {
+			r.chooseDirection()
+			if r.err != nil {
 				return Error
 			}
 		case r.unlessInterrupted(status) == Error:
@@ -152,7 +150,8 @@ func (r *run) findStep() (point, Status) {
 	l.begin(point{0, r.f, r.slope}, r.dd)
 	alpha, status := l.usable(r.formulaTrial), Status("")
 	if !r.formulas.has(formula.InitialStep) {
-		if alpha, status = l.firstTrial(r.Settings.InitialStep, &r.cycle); status != "" {
+		alpha, status = l.firstTrial(r.Settings.InitialStep, &r.cycle)
+		if status != "" {
 			return point{}, status
 		}
 	}
@@ -199,7 +198,7 @@ func (r *run) accept(found point) {
 	r.recordStep(found)
 	r.best.setIterate(r.f, r.gradNorm(r.products))
 	r.report(found.alpha)
-	r.guide.stepped()
+	r.directionRule.stepped()
 }
 
 // recordStep updates the numbers of the run, once x and g are those of the point found.

@@ -9,7 +9,7 @@ import (
 )
 
 // formulas evaluates the formulas of a run's method and settings. It gives them the
-// run's numbers and vectors, and is the [guide] of a method that is written as formulas.
+// run's numbers and vectors, and is the [directionRule] of a method that is written as formulas.
 type formulas struct {
 	run   *run
 	rule  *formula.Rule
@@ -107,17 +107,17 @@ func (f *formulas) restarted() {
 	}
 }
 
-// turn makes one pass for a direction of up to three terms, and one more for each further term.
-func (f *formulas) turn() turned {
+// nextDirection makes one pass for a direction of up to three terms, and one more for each further term.
+func (f *formulas) nextDirection() newDirection {
 	r := f.run
 	theta, beta, gamma, others := f.frame.Direction()
 	to := Direction{Theta: theta, Beta: beta, Gamma: gamma}
 	if len(others) == 0 {
-		return r.turnBy(to)
+		return r.setDirection(to)
 	}
-	t := turned{theta: to.Theta}
+	t := newDirection{theta: to.Theta}
 	if gamma != 0 {
-		r.turnBy(to)
+		r.setDirection(to)
 		to = Direction{Beta: 1}
 	}
 	for _, term := range others {
@@ -208,7 +208,8 @@ func (f *formulas) Precondition(product formula.Vector, sum []formula.Term) {
 // MaxRecentF implements [formula.Run].
 func (f *formulas) MaxRecentF(m float64) float64 {
 	k := f.run.counts.Iterations
-	if m = min(m, float64(k+1)); !(m >= 1 && m <= formula.MaxRecent) {
+	m = min(m, float64(k+1))
+	if !(m >= 1 && m <= formula.MaxRecent) {
 		return math.NaN()
 	}
 	largest := math.Inf(-1)

@@ -61,7 +61,7 @@ type evaluator interface {
 type line struct {
 	evaluator
 	settings *Settings
-	experience
+	lineMemory
 
 	origin point
 	// length is ‖d‖.
@@ -74,8 +74,8 @@ type line struct {
 	bySlopes bool
 }
 
-// experience is what the earlier lines of a run tell about the next one.
-type experience struct {
+// lineMemory is what the earlier lines of a run tell about the next one.
+type lineMemory struct {
 	noise noise
 	past  history
 	// firstGuess is the guess for the step when there is no past.

@@ -29,7 +29,7 @@ func (l *testLine) hasMoved() bool { return 1+l.last.alpha != 1 }
 // searchFrom runs one search whose first guess is alpha.
 func searchFrom(phi *testLine, settings Settings, alpha float64) (origin, found point, bySlopes bool, status Status) {
 	origin.f, origin.slope = phi.phi(0)
-	l := &line{evaluator: phi, settings: &settings, experience: experience{firstGuess: alpha}}
+	l := &line{evaluator: phi, settings: &settings, lineMemory: lineMemory{firstGuess: alpha}}
 	l.begin(origin, 1/(alpha*alpha)) // 1/‖d‖ is the guess of the other rules
 	if settings.InitialStep == Quadratic {
 		alpha, _ = l.firstTrial(Quadratic, nil)
@@ -148,7 +148,7 @@ func TestNoiseFromCancellationIsLearned(t *testing.T) {
 	// f is near 0, but has the rounding errors of terms near 1000.
 	l := &testLine{phi: func(a float64) (float64, float64) { return 1e-13 * math.Abs(math.Sin(1e9*a)), 2e-16 * (a - 1) }}
 	settings := DefaultSettings()
-	s := &line{evaluator: l, settings: &settings, experience: experience{firstGuess: 3}}
+	s := &line{evaluator: l, settings: &settings, lineMemory: lineMemory{firstGuess: 3}}
 	s.noise.moveTo(1000)
 	s.begin(point{0, 0, -2e-16}, 1)
 	alpha, _ := s.firstTrial(Quadratic, nil)

@@ -39,6 +39,26 @@ type Solver struct {
 	Callback func(Iterate)
 }
 
+// A kind is a way to minimise: our own loop, or an external solver. Every kind evaluates,
+// counts and stops through the run.
+type kind interface {
+	minimize(r *run) Status
+}
+
+func (s *Solver) kind() kind {
+	if external := s.externalKind(); external != nil {
+		return external
+	}
+	return conjugateGradient{}
+}
+
+func (s *Solver) externalKind() *externalKind {
+	if f, ok := s.Method.(*Formula); ok {
+		return f.external
+	}
+	return nil
+}
+
 // Minimize minimises f from x0 with the [Default] solver.
 func Minimize(ctx context.Context, f Objective, x0 []float64) (Result, error) {
 	return Default().Minimize(ctx, f, x0)
@@ -67,7 +87,7 @@ func (w *Workspace) Minimize(ctx context.Context, s Solver, f Objective, x []flo
 	}
 	w.equip(r, rule, threads.From(ctx))
 
-	result := r.minimize()
+	result := r.finish(s.kind().minimize(r))
 	if &result.X[0] != &x[0] {
 		copy(x, result.X)
 	}
@@ -90,13 +110,8 @@ func (r *run) validate() (*formula.Rule, error) {
 	case r.Method == nil:
 		return nil, errors.New("solver: the method is nil; start from Default or New")
 	}
-	if f, ok := r.Method.(*Formula); ok {
-		switch {
-		case f == nil || *f == Formula{}:
-			return nil, errors.New("solver: the formula has not been compiled; get it from Compile")
-		case f.external != nil:
-			r.Method = f.external
-		}
+	if f, ok := r.Method.(*Formula); ok && (f == nil || *f == Formula{}) {
+		return nil, errors.New("solver: the formula has not been compiled; get it from Compile")
 	}
 	return r.rule()
 }

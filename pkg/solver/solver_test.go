@@ -215,7 +215,7 @@ func TestResultsTellTheTruth(t *testing.T) {
 			"GradNorm is that at X": math.Abs(r.GradNorm-size) <= 1e-14*size || size > 1e150,
 			"the status fits":       (r.Status == solver.Converged) == (r.GradNorm <= stop.Tolerance) || r.Status == solver.Unbounded,
 			"X is the best point":   r.Status == solver.Converged || r.F == lowest,
-			"the counts are right":  r.GEvals == gradients && (r.FEvals == calls || name == "gonum-lbfgs"),
+			"the counts are right":  r.GEvals == gradients && r.FEvals == calls,
 			"the limits hold":       r.Iterations <= stop.MaxIterations && (stop.MaxEvaluations == 0 || calls <= stop.MaxEvaluations),
 			"a limit was reached": (r.Status != solver.MaxIterations || r.Iterations == stop.MaxIterations) &&
 				(r.Status != solver.MaxEvaluations || calls >= stop.MaxEvaluations-1),
@@ -237,7 +237,11 @@ func TestExternalSolversFollowGonumsOwnRun(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := minimize(t, builtIn(t, name), f, x0)
-		// gonum counts the start as an iteration.
+		// gonum counts the start as an iteration. Its L-BFGS asks for every gradient but the
+		// first in a call of its own, which computes f again.
+		if name == "gonum-lbfgs" {
+			want.FuncEvaluations += want.GradEvaluations - 1
+		}
 		if got.Status != solver.Converged || !slices.Equal(got.X, want.X) ||
 			got.Counts != (solver.Counts{Iterations: want.MajorIterations - 1, FEvals: want.FuncEvaluations, GEvals: want.GradEvaluations}) {
 			t.Errorf("%s: %s with %+v, want %+v", name, got.Status, got.Counts, want.Stats)

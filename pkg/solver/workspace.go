@@ -97,5 +97,5 @@ func (w *Workspace) equip(r *run, rule *formula.Rule, team *threads.Team) {
 			r.search = searchKind{lineSearch: r.formulas.search(search.Search)}
 		}
 	}
-	r.guide = r.newGuide()
+	r.directionRule = r.newDirectionRule()
 }
