@@ -181,7 +181,8 @@ func (b *Builder) operation(n *expr.Node) Operand {
 			return b.joined(b.Temporary(), n.Args[0], vec.Square, Operand{})
 		}
 		for side, inner := range n.Operands() {
-			if other := n.Args[1-side]; other != inner && b.canJoin(inner) {
+			other := n.Args[1-side]
+			if other != inner && b.canJoin(inner) {
 				return b.joined(b.Temporary(), inner, tail[side], b.Operand(other))
 			}
 		}

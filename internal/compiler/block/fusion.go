@@ -78,7 +78,8 @@ func (b *Builder) findFusions(lastReads []int) {
 			if hasTotal && s.isTotal() {
 				break
 			}
-			if end++; s.shared {
+			end++
+			if s.shared {
 				break
 			}
 			hasTotal = hasTotal || s.isTotal()

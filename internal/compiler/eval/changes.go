@@ -127,7 +127,8 @@ func (c *changes) ofSum(sum *expr.Node) change {
 		}
 		lo, hi := sum.Args[0], sum.Args[1]
 		depth := sum.Free.Innermost()
-		if free := c.Sum(sum.Ref, lo, hi, term).Free; free != 0 && !free.Has(depth) {
+		free := c.Sum(sum.Ref, lo, hi, term).Free
+		if free != 0 && !free.Has(depth) {
 			// Its subscripts are valid only in the loop that computes the sum itself.
 			hi = c.Apply(vec.Select, c.Index(depth), hi, hi)
 		}

@@ -94,7 +94,8 @@ func (e *estimator) span(lo, hi *expr.Node) expr.Interval {
 // length estimates the number of indices from lo to hi, as n if it cannot be told.
 func (e *estimator) length(lo, hi *expr.Node) float64 {
 	span := e.span(lo, hi)
-	if length := span.Hi - span.Lo + 1; length <= 2*expr.MaxBound {
+	length := span.Hi - span.Lo + 1
+	if length <= 2*expr.MaxBound {
 		return max(0, length)
 	}
 	return float64(e.N)

@@ -118,20 +118,23 @@ func (e *Evaluator) execute(statements []statement) {
 		case applyStatement:
 			s[st.dst] = st.op.Apply(s[st.a], s[st.b], s[st.c])
 		case loadStatement:
-			if index := e.whole(st.a); e.requireWithin(index, index, e.n) {
+			index := e.whole(st.a)
+			if e.requireWithin(index, index, e.n) {
 				s[st.dst] = e.x[index-1]
 			}
 		case entryStatement:
 			s[st.dst] = e.entry(st.data, s[st.a], s[st.b])
 		case scatterStatement:
-			if index := e.whole(st.a); e.requireWithin(index, index, e.n) {
+			index := e.whole(st.a)
+			if e.requireWithin(index, index, e.n) {
 				e.g.clear(index-1, index)
 				e.g.values[index-1] += s[st.b]
 			}
 		case loopStatement:
 			e.run(st.loop)
 		case allocateStatement:
-			if length := e.whole(st.b) - e.whole(st.a) + 1; e.err == nil {
+			length := e.whole(st.b) - e.whole(st.a) + 1
+			if e.err == nil {
 				e.buffers[st.buffer] = vec.Make(max(0, length))
 			}
 		case windowStatement:
@@ -204,7 +207,8 @@ func (e *Evaluator) runBlocks(l *loop, lo, from, to int) {
 }
 
 func (e *Evaluator) isInterrupted() bool {
-	if e.blocks++; e.blocks%blocksBetweenPolls == 0 {
+	e.blocks++
+	if e.blocks%blocksBetweenPolls == 0 {
 		select {
 		case <-e.Interrupt:
 			e.interrupted = true

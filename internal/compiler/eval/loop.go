@@ -138,7 +138,8 @@ func (b *loopBuilder) call(p *pass) {
 	c := &call{loop: b.compiler.loop(p)}
 	t := &block.Transfer{Action: runCall, Effect: true}
 	for _, n := range c.loop.inputs {
-		if o := b.steps.Operand(n); !o.Scalar {
+		o := b.steps.Operand(n)
+		if !o.Scalar {
 			t.In, c.in = append(t.In, o.View), append(c.in, b.slot(n))
 		}
 	}

@@ -31,6 +31,11 @@ var (
 		"max(1, @ - 2)..min(n, @ + 1)", "n + 1 - @..n", "(@ + 1)/2..@", "@..@", "1 + abs(@ - 3)..n", "mod(@, 3) + 1..n - mod(@, 2)", "@ + 1..#", "3..2"}
 	riskyRanges = []string{"@ - 1..@", "@..@ + 2", "2*@ - 1..2*@ - 1", "2*@..2*@", "3*@ - 2..3*@ - 1", "1..L[@]", "L[#]..n", "I[@]..I[@]", "I[@]..L[#]",
 		"P[@]..P[@ + 1] - 1", "P[@]..P[@ + 1] - 2", "1..I[1]", "0..n - 1", "1..rows(A)", "1..n/(@ - 1)", "if(# == 2, 5, 1)..@"}
+	// In these sums, only the range keeps a subscript valid or a value finite. Their index is &.
+	protectingSums = []string{"1..@ - 1, x[@ - 1]*$", "@ + 1..n, $*sin(x[@ + 1])", "2..@, $ + b[@ - 1]/(@ - 1)", "1..@ - 1, $*sum(z = @ - 1..@, x[z]^2)",
+		"2..n, A[@, &]*x[&]*x[2]/(n - 1)", "2..@, x[2]*$", "1..(1 <= L[@] <= n), x[L[@]]*$", "2..@, sum(z = 1..n, W[@ - 1, z]*x[z]^2)*$",
+		"2..n, W[@, &]^2*sum(z = & - 1..&, x[z])^2", "1..n - 1, W[&, @]*x[& + 1]*$",
+		"I[@]..I[@], x[L[&]]*%", "I[@]..I[@], sum(z = 1..L[&], x[z])^2 + %", "1 + 2*(@ > 1)..1 + 2*(@ > 1), %/(& - 2)"}
 
 	leaves = []string{"x[?]", "x[?]", "x[?]", "x[?]", "x[?]", "x[?]", "2", "0.3", "#", "(#/n)", "b[?]", "A[?, ?]", "W[?, ?]", "(x[?] - x[?])"}
 	// These have no value for some index or dimension.
@@ -51,14 +56,16 @@ var (
 func newSampler(seed uint64, size, maxDepth int) *sampler {
 	s := &sampler{Rand: rand.New(rand.NewPCG(seed, 0)), maxDepth: maxDepth}
 	s.risk = []float64{0, 0.1, 0.2, 0.4}[s.IntN(4)]
-	lengths, pointers := randomIndices(s.Rand, size, size), randomIndices(s.Rand, size+1, size+1)
-	for range s.IntN(3) {
-		lengths.Values[s.IntN(size)] = float64(s.IntN(2) * (size + 5))
+	indices, lengths, pointers := randomIndices(s.Rand, size, size), randomIndices(s.Rand, size, size), randomIndices(s.Rand, size+1, size+1)
+	for k := range lengths.Values {
+		if !slices.Contains(indices.Values, float64(k+1)) {
+			lengths.Values[k] = float64(s.IntN(2) * (size + 5)) // so L[I[k]] is valid, but not every L[k]
+		}
 	}
 	slices.Sort(pointers.Values)
 	s.scope = formula.Scope{Where: map[string]string{}, Data: map[string]*array.Array{
 		"A": randomArray(s.Rand, size, size, 0.8), "W": sparse(randomArray(s.Rand, size, size, 0.4)), "b": randomArray(s.Rand, size, 1, 1),
-		"I": randomIndices(s.Rand, size, size), "L": lengths, "P": pointers,
+		"I": indices, "L": lengths, "P": pointers,
 	}}
 	return s
 }
@@ -125,6 +132,10 @@ func (s *sampler) sum(at position) string {
 		bounds = s.pick(safeRanges[:8])
 	}
 	inside := position{at.size, at.depth + 1, append(slices.Clip(at.visible), index)}
+	if len(at.visible) > 0 && at.depth < 3 && s.IntN(5) == 0 {
+		sum := strings.NewReplacer("@", at.visible[len(at.visible)-1], "&", index).Replace(s.pick(protectingSums))
+		return fmt.Sprintf("sum(%s = %s)", index, s.fill(sum, inside))
+	}
 	body := s.pick([]string{"$", "$", "%", "(%)^2", "$*%", s.pick(matrixTerms), s.pick(matrixTerms)})
 	return fmt.Sprintf("sum(%s = %s, %s)", index, s.fill(bounds, at), s.fill(body, inside))
 }

@@ -28,7 +28,8 @@ func (b *loopBuilder) accessOf(element *expr.Node) int {
 
 // wholeBlock returns a view that has the value of n for each element of the block.
 func (b *loopBuilder) wholeBlock(n *expr.Node) block.View {
-	if o := b.steps.Operand(n); !o.Scalar {
+	o := b.steps.Operand(n)
+	if !o.Scalar {
 		return o.View
 	}
 	return b.steps.InRegister(n).View

@@ -68,7 +68,8 @@ func (e *Evaluator) Transfer(t *block.Transfer, size int) {
 func (e *Evaluator) lookUp(dst, src, indices []float64) {
 	dst = dst[:len(indices)]
 	for k, index := range indices {
-		if at := uint(int(index) - 1); at < uint(len(src)) {
+		at := uint(int(index) - 1)
+		if at < uint(len(src)) {
 			dst[k] = src[at]
 		} else {
 			e.fail(index)
@@ -80,7 +81,8 @@ func (e *Evaluator) lookUp(dst, src, indices []float64) {
 func (e *Evaluator) addAt(dst, src, indices []float64) {
 	src = src[:len(indices)]
 	for k, index := range indices {
-		if at := uint(int(index) - 1); at < uint(len(dst)) {
+		at := uint(int(index) - 1)
+		if at < uint(len(dst)) {
 			dst[at] += src[k]
 		} else {
 			e.fail(index)

@@ -126,7 +126,8 @@ func (g *Graph) Apply(op vec.Op, operands ...*Node) *Node {
 		}
 		return g.Constant(op.Apply(v[0], v[1], v[2]))
 	}
-	if a, b := key.Args[0], key.Args[1]; op == vec.Add || op == vec.Mul {
+	a, b := key.Args[0], key.Args[1]
+	if op == vec.Add || op == vec.Mul {
 		if a.Kind == Constant || b.Kind != Constant && b.id < a.id {
 			key.Args[0], key.Args[1] = b, a
 		}

@@ -37,7 +37,8 @@ func (v Interval) Floor() Interval { return Interval{math.Floor(v.Lo), math.Floo
 // Corners applies an operation that is monotone in each operand.
 func Corners(op vec.Op, a, b Interval) Interval {
 	p, q, r, s := op.Apply(a.Lo, b.Lo, 0), op.Apply(a.Lo, b.Hi, 0), op.Apply(a.Hi, b.Lo, 0), op.Apply(a.Hi, b.Hi, 0)
-	if lo := min(p, q, r, s); !math.IsNaN(lo) {
+	lo := min(p, q, r, s)
+	if !math.IsNaN(lo) {
 		return Interval{lo, max(p, q, r, s)}
 	}
 	return anything

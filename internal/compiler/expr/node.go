@@ -78,7 +78,8 @@ type Node struct {
 
 // Operands returns the Args that are in use.
 func (n *Node) Operands() []*Node {
-	if end := slices.Index(n.Args[:], nil); end >= 0 {
+	end := slices.Index(n.Args[:], nil)
+	if end >= 0 {
 		return n.Args[:end]
 	}
 	return n.Args[:]

@@ -145,7 +145,8 @@ func (p place) adviceHere() (advice, rest string) {
 	}
 	// Letters that are copied from a PDF file look like ours, but are other characters.
 	character, _ := utf8.DecodeRuneInString(p.text[p.start:])
-	if plain := norm.NFKC.String(string(character)); plain != string(character) {
+	plain := norm.NFKC.String(string(character))
+	if plain != string(character) {
 		advice = "type " + plain + " in its place, because the pasted character only looks the same"
 	}
 	return advice, p.text
@@ -164,7 +165,8 @@ func adviceAnywhere(text string) (all []string) {
 		if h.mayBeValid || match == nil {
 			continue
 		}
-		if advice := h.adviceFor(text, match); !slices.Contains(all, advice) {
+		advice := h.adviceFor(text, match)
+		if !slices.Contains(all, advice) {
 			all = append(all, advice)
 		}
 		text = h.pattern.ReplaceAllLiteralString(text, " ")

@@ -111,7 +111,7 @@ func (r *resolver) unknownFunction(s *syntax) string {
 	case slices.Contains(r.known(), s.word):
 		return s.word + " is not a function" + s.hint(fmt.Sprintf("write %s*(…) for a product", s.word))
 	}
-	known := slices.AppendSeq(slices.Collect(maps.Keys(functions)), maps.Keys(addedFunctions))
+	known := slices.AppendSeq(slices.Collect(maps.Keys(functions)), maps.Keys(overridableFunctions))
 	slices.Sort(known)
 	if r.allowsSums {
 		known = append(known, "sum", "rows", "cols")

@@ -107,7 +107,8 @@ func TestSequences(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := []float64{9, 9, 9, 9}
-		if sequence.Fill(got, nil); !slices.Equal(got, want) || sequence.Check(4) != nil {
+		sequence.Fill(got, nil)
+		if !slices.Equal(got, want) || sequence.Check(4) != nil {
 			t.Errorf("%s gives %v, want %v", text, got, want)
 		}
 	}

@@ -132,7 +132,8 @@ func (p *parser) comparison() *syntax {
 // signed = ("+" | "-") signed | primary [ "^" signed ].
 func (p *parser) signed() *syntax {
 	start := p.next.place
-	if p.depth++; p.depth > maxDepth {
+	p.depth++
+	if p.depth > maxDepth {
 		start.fail(fmt.Sprintf("the formula is nested more than %d deep, which is the limit", maxDepth))
 	}
 	defer func() { p.depth-- }()

@@ -86,7 +86,8 @@ func (r *resolver) define(key string, where map[string]string) {
 	length := 0
 	for _, name := range slices.Sorted(maps.Keys(where)) {
 		field := key + "." + name
-		if length += len(where[name]); length > 5*maxLength {
+		length += len(where[name])
+		if length > 5*maxLength {
 			failField(field, fmt.Sprintf("the definitions together have more than %d bytes, which is the limit", 5*maxLength))
 		}
 		r.definitions[r.reserve(field, name)] = &definition{tree: parse(field, where[name])}
@@ -102,7 +103,8 @@ func (r *resolver) scalar(s *syntax) *expr.Node {
 }
 
 func (r *resolver) count(at *syntax, steps int) {
-	if r.steps += steps; r.steps > maxExpansion {
+	r.steps += steps
+	if r.steps > maxExpansion {
 		at.fail(fmt.Sprintf("when the names under where are written out, the formula has more than %d operations, which is the limit", maxExpansion))
 	}
 }
@@ -232,7 +234,8 @@ func (r *resolver) chain(s *syntax) *expr.Node {
 		if rest, ok := strings.CutPrefix(link, ">"); ok {
 			link, a, b = "<"+rest, b, a
 		}
-		if holds := r.Apply(binaryOps[link], a, b); all == nil {
+		holds := r.Apply(binaryOps[link], a, b)
+		if all == nil {
 			all = holds
 		} else {
 			all = r.Apply(vec.And, all, holds)
@@ -248,9 +251,9 @@ var functions = map[string]vec.Op{
 	"min": vec.Min, "max": vec.Max, "if": vec.Select,
 }
 
-// addedFunctions came after the first release. Each gives way to an author's own
-// name of the same spelling.
-var addedFunctions = map[string]vec.Op{
+// overridableFunctions give way to an author's own name of the same spelling, because
+// the first release left these names free.
+var overridableFunctions = map[string]vec.Op{
 	"asin": vec.Asin, "acos": vec.Acos, "atan": vec.Atan, "atan2": vec.Atan2, "sinh": vec.Sinh, "cosh": vec.Cosh,
 	"log10": vec.Log10, "log1p": vec.Log1p, "expm1": vec.Expm1, "softplus": vec.Softplus, "sign": vec.Sign, "mod": vec.Mod,
 }
@@ -268,7 +271,7 @@ func (r *resolver) call(s *syntax) *expr.Node {
 	}
 	op, ok := functions[name]
 	if !ok && !r.isOwnName(s.word) {
-		op, ok = addedFunctions[name]
+		op, ok = overridableFunctions[name]
 	}
 	if !ok {
 		s.fail(r.unknownFunction(s))

@@ -47,7 +47,8 @@ func (r *resolver) position(s *syntax, role string) *expr.Node {
 		if n.Kind == expr.Element || n.Kind == expr.Sum {
 			s.fail(role + " may use n and the indices of sums, but not x or a sum")
 		}
-		if budget--; budget < 0 {
+		budget--
+		if budget < 0 {
 			s.fail(fmt.Sprintf("%s has more than %d operations, which is the limit", role, maxIndexSize))
 		}
 		for _, operand := range n.Operands() {

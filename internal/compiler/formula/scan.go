@@ -76,7 +76,8 @@ func scan(s *source, offset int) token {
 		}
 	}
 	if name := leadingName(rest); name != "" {
-		if lower := strings.ToLower(name); lower == "and" || lower == "or" {
+		lower := strings.ToLower(name)
+		if lower == "and" || lower == "or" {
 			return token{place: spanning(name), kind: symbolToken, word: lower}
 		}
 		return token{place: spanning(name), kind: nameToken, word: plainName(name)}

@@ -71,7 +71,8 @@ func (u *usage) element(n *expr.Node) {
 // reports whether it could finish.
 func (u *usage) enumerate(index *expr.Node, free expr.IndexSet) bool {
 	if free == 0 {
-		if k := u.Of(index).Floor(); k.Within(1, float64(u.N)) {
+		k := u.Of(index).Floor()
+		if k.Within(1, float64(u.N)) {
 			u.singles = append(u.singles, int(k.Lo))
 		}
 		return u.Visits < u.maxVisits

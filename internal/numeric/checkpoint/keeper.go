@@ -1,4 +1,8 @@
 // Package checkpoint lets a long task save its state, and continue from it later.
+//
+// The task's runner puts a [Keeper] into the context of a run. Between two iterations the
+// solver asks it whether a checkpoint is due. So the solver knows what to save, and the
+// keeper when and where, and neither imports the other.
 package checkpoint
 
 import (

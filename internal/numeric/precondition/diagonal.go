@@ -32,7 +32,8 @@ func fill(v []float64, value float64) {
 // If the pair's products overflow, the initial matrix is γI for one step.
 func (h *H) updateBFGSDiagonal(p *newPair) {
 	h.header[advantageAt] = 0
-	if a, sigma := p.yDy/p.sy, 1/p.sBs; isPositive(a) && isPositive(sigma) {
+	a, sigma := p.yDy/p.sy, 1/p.sBs
+	if isPositive(a) && isPositive(sigma) {
 		h.passes.updateBFGSDiagonal(h.diagonal, p.s, p.y, a, sigma, 1/p.sy)
 		h.header[gammaAt], h.header[advantageAt] = 1, 1
 	}

@@ -168,7 +168,8 @@ func (t *Team) help(thread int) {
 		if done > 0 {
 			t.peak = max(t.peak, thread+1)
 		}
-		if t.busy--; t.busy == 0 {
+		t.busy--
+		if t.busy == 0 {
 			t.idle.Signal()
 		}
 	}()

@@ -90,7 +90,10 @@ func newFuser(instructions []Instruction, spareRegisters int) *fuser {
 		}
 		if in.Tail == Total {
 			f.total = []int{in.Dst}
-		} else if written[in.Dst] = true; in.Keep {
+			continue
+		}
+		written[in.Dst] = true
+		if in.Keep {
 			note(&f.vectors, in.Dst)
 		}
 	}
@@ -161,7 +164,8 @@ func (f *fuser) broadcastSlice(to register, slice int) {
 // element returns the address of a slice's current elements, good until spare changes.
 func (f *fuser) element(slice int) address {
 	at := address{base: spare, offset: f.part * 4 * 8, indexed: true}
-	if k := slices.Index(f.vectors, slice); k < len(pointerRegisters) {
+	k := slices.Index(f.vectors, slice)
+	if k < len(pointerRegisters) {
 		at.base = pointerRegisters[k]
 	} else {
 		f.loadPointer(spare, header(slice))
@@ -181,7 +185,8 @@ func (f *fuser) allocate() register {
 
 // fetch returns a register that holds a source, loading it if it must.
 func (f *fuser) fetch(s source) register {
-	if k := slices.Index(f.scalars, s.slice); s.scalar && k < f.hoisted {
+	k := slices.Index(f.scalars, s.slice)
+	if s.scalar && k < f.hoisted {
 		return vectorRegisters - 1 - register(k)
 	}
 	r, ok := f.holders[s.slice]

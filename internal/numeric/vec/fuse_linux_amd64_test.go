@@ -21,7 +21,8 @@ func randomLoop(random *rand.Rand) []Instruction {
 			in.Op, in.Tail = []Op{Abs, Floor, Min, Max, Less, LessEqual, Equal, NotEqual, And, Or, Select}[random.IntN(11)], Store
 		}
 		for position, slice := range []*int{&in.A, &in.B, &in.C} {
-			if *slice = random.IntN(vectors); random.IntN(4) == 0 {
+			*slice = random.IntN(vectors)
+			if random.IntN(4) == 0 {
 				*slice += 20
 				in.Scalars |= A << position
 			}
@@ -66,7 +67,8 @@ func TestFusedLoopsEqualTheirKernels(t *testing.T) {
 				v = m[len(m)-length:]
 			}
 			for i := range v {
-				if v[i] = 0.5 + random.Float64(); random.IntN(4) == 0 {
+				v[i] = 0.5 + random.Float64()
+				if random.IntN(4) == 0 {
 					v[i] = []float64{0, math.Copysign(0, -1), 1, -1.5, math.NaN(), math.Inf(1)}[random.IntN(4+attempt%2*2)]
 				}
 			}

@@ -51,7 +51,8 @@ func (m *Matrix) multiplySparse(dst, x []float64) {
 		var sums [4]float64
 		values, columns := m.sparseRow(i)
 		for k, column := range columns {
-			if j := int(column) - m.FirstColumn; uint(j) < uint(len(x)) {
+			j := int(column) - m.FirstColumn
+			if uint(j) < uint(len(x)) {
 				sums[j&3] += float64(values[k] * x[j])
 			}
 		}
@@ -83,7 +84,8 @@ func (m *Matrix) addTransposedSparse(dst, x []float64) {
 	for i, factor := range x {
 		values, columns := m.sparseRow(i)
 		for k, column := range columns {
-			if j := int(column) - m.FirstColumn; uint(j) < uint(len(dst)) {
+			j := int(column) - m.FirstColumn
+			if uint(j) < uint(len(dst)) {
 				dst[j] += float64(values[k] * factor)
 			}
 		}

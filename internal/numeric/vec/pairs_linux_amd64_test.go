@@ -45,11 +45,13 @@ func TestPairKernelsEqualTheirTwins(t *testing.T) {
 		var v [6][]float64
 		for k, m := range memory {
 			clear(m)
-			if v[k] = m[:n]; atEnd {
+			v[k] = m[:n]
+			if atEnd {
 				v[k] = m[len(m)-n:]
 			}
 			for i := range v[k] {
-				if v[k][i] = math.Exp(random.NormFloat64()); isAwkward && random.IntN(10) == 0 {
+				v[k][i] = math.Exp(random.NormFloat64())
+				if isAwkward && random.IntN(10) == 0 {
 					v[k][i] = specials[random.IntN(len(specials))]
 				}
 			}

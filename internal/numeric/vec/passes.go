@@ -35,7 +35,8 @@ func InnerProducts(g, p, d []float64) Products {
 		lanes[4][lane] = math.FMA(p[i], y, lanes[4][lane])
 		lanes[5][lane] = math.FMA(d[i], y, lanes[5][lane])
 		lanes[6][lane] = math.FMA(y, y, lanes[6][lane])
-		if size := math.Abs(g[i]); size > lanes[7][lane] {
+		size := math.Abs(g[i])
+		if size > lanes[7][lane] {
 			lanes[7][lane] = size
 		}
 	}

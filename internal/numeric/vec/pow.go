@@ -15,14 +15,16 @@ func pow(x, y float64) float64 {
 	case math.IsNaN(x) || math.IsNaN(y) || x < 0 && !whole:
 		return math.NaN()
 	case math.Signbit(x):
-		if half := float64(y * 0.5); whole && half != math.Floor(half) {
+		half := float64(y * 0.5)
+		if whole && half != math.Floor(half) {
 			return -pow(-x, y)
 		}
 		return pow(-x, y)
 	case y == 0.5:
 		return math.Sqrt(x)
 	}
-	if rough := float64(y * log(x)); !(math.Abs(rough) < 750) {
+	rough := float64(y * log(x))
+	if !(math.Abs(rough) < 750) {
 		return exp(rough)
 	}
 	high, low := preciseLog(x)
