@@ -32,11 +32,13 @@ func newAccess(indices []int32) access {
 	for at := 0; at < len(indices); {
 		r := run{offset: int32(at), first: indices[at], repeats: at+1 < len(indices) && indices[at+1] == indices[at]}
 		for next := r.first; at < len(indices) && indices[at] == next; at++ {
-			if r.length++; !r.repeats {
+			r.length++
+			if !r.repeats {
 				next++
 			}
 		}
-		if runs = append(runs, r); len(runs) > 1 && len(runs)*minRun > len(indices) {
+		runs = append(runs, r)
+		if len(runs) > 1 && len(runs)*minRun > len(indices) {
 			return access{indices: indices}
 		}
 	}

@@ -21,6 +21,8 @@ type Evaluator struct {
 	values, valueSlopes       []float64
 	total                     [1]float64
 	batches                   int
+	// point and gradient have room for all variables. They are nil unless some are fixed.
+	point, gradient []float64
 }
 
 // A job is a batch with the memory that it runs in.
@@ -34,7 +36,15 @@ type job struct {
 
 // NewEvaluator returns an evaluator. The first one takes about as long as decoding did.
 func (o *Objective) NewEvaluator() *Evaluator {
-	p := o.plan()
+	e := newEvaluator(o.plan())
+	if o.fixed != nil {
+		e.point, e.gradient = vec.Make(o.free+len(o.fixed)), vec.Make(o.free+len(o.fixed))
+		copy(e.point[o.free:], o.fixed)
+	}
+	return e
+}
+
+func newEvaluator(p *plan) *Evaluator {
 	if p.unrolled != nil {
 		return &Evaluator{unrolled: p.unrolled.newRunner()}
 	}
@@ -81,6 +91,19 @@ func makeVectors(count, length int) [][]float64 {
 // Evaluate returns f(x) and, unless grad is nil, stores the gradient there. The value
 // has the same bits either way.
 func (e *Evaluator) Evaluate(x, grad []float64) float64 {
+	if e.point == nil {
+		return e.evaluate(x, grad)
+	}
+	copy(e.point, x)
+	if grad == nil {
+		return e.evaluate(e.point, nil)
+	}
+	f := e.evaluate(e.point, e.gradient)
+	copy(grad, e.gradient)
+	return f
+}
+
+func (e *Evaluator) evaluate(x, grad []float64) float64 {
 	if e.unrolled != nil {
 		return e.unrolled.evaluate(x, grad)
 	}
@@ -126,7 +149,8 @@ const batchesBetweenPolls = 128
 
 // run evaluates one batch, and returns false if the evaluation is interrupted.
 func (e *Evaluator) run(j *job, x []float64, needsSlopes bool) bool {
-	if e.batches++; e.batches%batchesBetweenPolls == 0 {
+	e.batches++
+	if e.batches%batchesBetweenPolls == 0 {
 		select {
 		case <-e.Interrupt:
 			return false

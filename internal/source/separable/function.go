@@ -103,7 +103,8 @@ func copyType(graph *expr.Graph, t *sif.Type, columns []*expr.Node) map[*expr.No
 func measure(t *sif.Type) (operations int64, cost float64) {
 	const arithmetic, elementary = 0.1, 3
 	for _, n := range nodesOf(t) {
-		if operations++; n.Kind != expr.Apply || isArithmetic(n.Op) {
+		operations++
+		if n.Kind != expr.Apply || isArithmetic(n.Op) {
 			cost += arithmetic
 		} else {
 			cost += elementary

@@ -16,6 +16,9 @@ import (
 type Objective struct {
 	// plan is made by the first evaluator, since a coordinator needs only the estimates.
 	plan func() *plan
+	// free counts the free variables, and fixed holds the values of the others.
+	free  int
+	fixed []float64
 
 	cost                 float64
 	sharedMemory, memory int64
@@ -23,13 +26,16 @@ type Objective struct {
 
 // New returns the objective of a model, which must not be changed afterwards.
 func New(m *sif.Model) *Objective {
-	o := &Objective{plan: sync.OnceValue(func() *plan { return newPlan(m) })}
+	o := &Objective{plan: sync.OnceValue(func() *plan { return newPlan(m) }), free: len(m.Start), fixed: m.Fixed}
 
 	// The model and its plan both exist while the plan is made, and so do the sorted copies of the terms.
 	const perTerm, perMember, perValue = 96, 64, 24
 	terms, members := int64(len(m.Linear)+len(m.Uses)), int64(len(m.Groups)+len(m.Elements))
-	o.sharedMemory = perTerm*terms + perMember*members + 8*int64(len(m.Start))
+	o.sharedMemory = perTerm*terms + perMember*members + 8*int64(m.Variables())
 	o.memory = 16 * members
+	if m.Fixed != nil {
+		o.memory += 16 * int64(m.Variables())
+	}
 	o.cost = 0.5 * float64(terms)
 
 	for _, kind := range [...]struct {

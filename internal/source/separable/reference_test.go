@@ -111,3 +111,15 @@ func TestValuesMatchTheFortranCUTEst(t *testing.T) {
 		check("the moved point", moved(m.Start), row.Moved)
 	}
 }
+
+func TestCUTEstsDerivativesRaiseNoFalseAlarm(t *testing.T) {
+	for _, row := range referenceRows(t) {
+		m, err := readFromFolder(t, row.Problem).Decode(row.Params)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if warnings := m.CheckDerivatives(); warnings != nil {
+			t.Errorf("%s %v: %q", row.Problem, row.Params, warnings)
+		}
+	}
+}

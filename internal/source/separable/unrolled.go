@@ -27,7 +27,7 @@ type unrolled struct {
 
 // unroll returns the unrolled model, or nil if the given number of batches is faster.
 func unroll(m *sif.Model, batches int) *unrolled {
-	size := len(m.Start) + len(m.Groups) + len(m.Linear) + len(m.Uses) + len(m.Elements)
+	size := m.Variables() + len(m.Groups) + len(m.Linear) + len(m.Uses) + len(m.Elements)
 	for _, t := range slices.Concat(m.ElementTypes, m.GroupTypes) {
 		if t.Value != nil {
 			size += len(nodesOf(t))
@@ -49,7 +49,7 @@ func unroll(m *sif.Model, batches int) *unrolled {
 	if operations > operationsPerBatch*(batches+1) {
 		return nil
 	}
-	return &unrolled{expr.NewScalarCode(len(m.Start), outputs[0]), expr.NewScalarCode(len(m.Start), outputs...)}
+	return &unrolled{expr.NewScalarCode(m.Variables(), outputs[0]), expr.NewScalarCode(m.Variables(), outputs...)}
 }
 
 func isArithmetic(op vec.Op) bool {
@@ -61,7 +61,8 @@ func unrolledOutputs(m *sif.Model) []*expr.Node {
 	graph := expr.NewGraph()
 	// add adds weight·term to a sum, which is nil while it is empty.
 	add := func(sum **expr.Node, weight float64, term *expr.Node) {
-		if term = graph.Times(term, graph.Constant(weight)); *sum != nil {
+		term = graph.Times(term, graph.Constant(weight))
+		if *sum != nil {
 			term = graph.Plus(*sum, term)
 		}
 		*sum = term
@@ -88,7 +89,7 @@ func unrolledOutputs(m *sif.Model) []*expr.Node {
 		elementSlopes[use.Index] = slopes
 	}
 
-	outputs := make([]*expr.Node, 1+len(m.Start))
+	outputs := make([]*expr.Node, 1+m.Variables())
 	grad, groupSlopes := outputs[1:], make([]*expr.Node, len(m.Groups))
 	for k, g := range m.Groups {
 		if g.Constant != 0 || arguments[k] == nil {

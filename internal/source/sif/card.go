@@ -23,8 +23,8 @@ var (
 	field4 = field{25, 36}
 	field5 = field{40, 49}
 	field6 = field{50, 61}
-	// field7 holds an expression. It formally ends in column 65.
-	field7 = field{25, math.MaxInt}
+	// field7 holds an expression.
+	field7 = field{25, 65}
 )
 
 // newCard removes the comment from a line, which starts with $.
@@ -42,6 +42,17 @@ func newCard(line int, text string) card {
 
 // isIndicator reports whether the card starts a section.
 func (c card) isIndicator() bool { return c.text[0] != ' ' && c.text[0] != '\t' }
+
+// isForeignComment reports whether the card is a comment in the style of another language.
+func (c card) isForeignComment() bool { return strings.IndexByte("%#!", c.text[0]) >= 0 }
+
+// afterExpression returns the text that follows field 7, on a card whose expression is used.
+func (c card) afterExpression() string {
+	if c.isIndicator() || strings.IndexAny(c.code(), "AIEFG") != 0 {
+		return ""
+	}
+	return c.field(field{field7.last + 1, math.MaxInt})
+}
 
 // checkColumns refuses the characters that make it unclear where a column is.
 func (c card) checkColumns() {

@@ -170,8 +170,8 @@ func (d *decoder) compile(s section, c card) action {
 		act = d.boundCard(c)
 	case startSection:
 		act = d.startCard(c)
-	case quadraticSection, matrixSection:
-		act = d.quadraticCard(c, s.kind == matrixSection)
+	case quadraticSection:
+		act = d.quadraticCard(c)
 	case elementTypeSection:
 		act = d.elements.typeCard(c)
 	case groupTypeSection:
@@ -204,6 +204,7 @@ func (d *decoder) model() *Model {
 		m.Groups[k] = Group{member, d.constants.at(int32(k)), d.scales.at(int32(k))}
 	}
 	m.addQuadratic(d.quadratic)
+	d.setFixedApart(m)
 	return m
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cgsweep/cgsweep/internal/source/separable"
 	"github.com/cgsweep/cgsweep/internal/source/sif"
 )
 
@@ -102,11 +103,12 @@ func TestABrokenFileGetsItsLineAndCause(t *testing.T) {
 		{"W * V", "W *;F+|||( V;F+|||+ 1", "line 30: the expression ends where a closing bracket is needed"},
 		{"W * V", "W;F+|||V ^ 2", `line 29: an operator is needed before "^2"`},
 		{"W * V", "W;G+|||* V", "line 29: this continuation line does not follow a line with the code G"},
+		{"W * V", "W * (" + strings.Repeat(" ", 40) + "V)", "line 28: an expression ends in column 65, and this one is not complete"},
 		{"W * V", "GAMMA(V)", "line 28: GAMMA is not a known function"},
 		{"W * V", "SIN(V, W)", "line 28: the number of arguments of SIN must be 1, not 2"},
 		{"W * V", "1 + (V .LT. W)", "line 28: a number is needed here, not a condition"},
-		{"W * V", strings.Repeat("(", 101), "line 28: the expression is nested more than 100 deep"},
-		{"W * V", strings.Repeat("V+", 20_001), "line 28: the expression has more than the limit of 20000 operations"},
+		{"W * V", strings.Repeat("(((((;F+|||", 21) + "V", "line 48: the expression is nested more than 100 deep"},
+		{"W * V", strings.Repeat("V+V+V+V+V+V+V+V+V+V+;F+|||", 2001) + "V", "line 2028: the expression has more than the limit of 20000 operations"},
 	} {
 		if fault := changed(t, c.old, c.replacement); !strings.HasPrefix(fault.Error(), c.want) || fault.Excluded != "" {
 			t.Errorf("%.40s: got %q, want %q", c.replacement, fault, c.want)
@@ -135,7 +137,8 @@ func TestOtherKindsOfProblemAreRefusedWithTheirCause(t *testing.T) {
 		{free, "FR|B|X1;FR|B|X2;FR|OTHER|X3", sif.Bounds, "X3 is at least 0"},
 		{free, "FR|B|X1;FR|B|X2;MI|B|X3", sif.Bounds, "X3 is at most 0"},
 		{free, free + ";XU|B|X(N)|1.0D+19", sif.Bounds, "X3 is at most 1e+19"},
-		{free, free + ";FX|B|X2|4.0", sif.FixedVariables, "X2 is fixed at 4"},
+		{free, "FX|B|'DEFAULT'|4.0", sif.FixedVariables, "no variable is free"},
+		{free, free + ";FX|B|X1|4.0;LO|B|X2|1.0", sif.Bounds, "X2 is at least 1"},
 		{"OD|I", "OD|I;|X2|'INTEGER'", sif.IntegerVariables, "X2"},
 		{"R|W", "R|W;F|MINE", sif.FortranRoutines, "line 25: the problem has its own Fortran routines (MINE is one)"},
 		{"2 * W\nENDATA", "2 * W;ENDATA;|  REAL FUNCTION SIN(X)", sif.FortranRoutines, "REAL FUNCTION SIN(X)"},
@@ -159,6 +162,69 @@ func TestTooLargeAProblemIsRefusedBeforeItIsBuilt(t *testing.T) {
 	} {
 		if fault := changed(t, "OD|I", "OD|I;"+loops); !strings.HasSuffix(fault.Cause, want) || fault.Line < 8 {
 			t.Errorf("%s: got %q", loops, fault)
+		}
+	}
+}
+
+func TestDoubtfulLinesAreReadAsCUTEstDoesWithAWarning(t *testing.T) {
+	// At the start (1, 2, 3), small is x₁ + 2x₂² = 9.
+	started := strings.Replace(small, "ELEMENT TYPE", "START POINT\n|S|X1|1.0|X2|2.0\n|S|X3|3.0\nELEMENT TYPE", 1)
+	for _, c := range []struct {
+		old, replacement string
+		f                float64
+		warning          string
+	}{
+		{"VARIABLES", "%  a remark;VARIABLES", 9, "line 4: this line starts with %"},
+		{"W * V", "W * V" + strings.Repeat(" ", 36) + "+ 100.0", 9, `line 31: an expression ends in column 65, so "+ 100.0" is left out`},
+		{"W * V", "W * V" + strings.Repeat(" ", 33) + "+ 1", 10, ""},
+		{"ELEMENT TYPE", "QMATRIX;|X1|X1|2.0|X2|1.0;ELEMENT TYPE", 9 + 1 + 2, "line 15: QMATRIX is read like HESSIAN"},
+		{"VARIABLES", "IA|N|1|3;VARIABLES", 9, "line 4: this line sets N again before it is used"},
+		{"GROUPS", "IE|N||7|$-PARAMETER;GROUPS", 9, "line 8: N has been used with another value"},
+	} {
+		text := columns(strings.Replace(started, c.old, strings.ReplaceAll(c.replacement, ";", "\n"), 1))
+		m, warnings := mustDecode(t, text, nil), strings.Join(parse(t, text).Warnings, "\n")
+		if f := separable.New(m).NewEvaluator().Evaluate(m.Start, nil); f != c.f || !strings.HasPrefix(warnings, c.warning) || c.warning == "" && warnings != "" {
+			t.Errorf("%s: f is %v, with the warnings %q", c.replacement, f, warnings)
+		}
+	}
+}
+
+func TestAGivenParameterReplacesEachLineThatCouldUndoIt(t *testing.T) {
+	for _, lines := range []string{
+		"IE|M||2|$-PARAMETER;IE|N||6|$-PARAMETER;IE|M||5|$-PARAMETER",
+		"IE|M||2;IE|N||6",
+		"IA|M|N|1;IE|N||3|$-PARAMETER",
+	} {
+		text := columns(strings.Replace(small, "VARIABLES", strings.ReplaceAll(lines, ";", "\n")+"\nVARIABLES", 1))
+		if n := len(mustDecode(t, text, map[string]float64{"N": 100}).Start); n != 100 {
+			t.Errorf("%s: n is %d", lines, n)
+		}
+	}
+}
+
+func TestFixedVariablesAreConstants(t *testing.T) {
+	// The small size is unrolled, and the large one runs in batches.
+	for _, n := range []float64{3, 600} {
+		text := strings.NewReplacer("FR|B|'DEFAULT'", "FR|B|'DEFAULT'\nFX|B|X1|5.0\nSTART POINT\n|S|'DEFAULT'|1.5",
+			"N|G|X1|1.0", "N|G|X1|1.0|X3|7.0", "ELEMENT TYPE", "HESSIAN\n|X1|X2|3.0\nELEMENT TYPE").Replace(small)
+		m := mustDecode(t, columns(text), map[string]float64{"N": n})
+		if len(m.Start) != int(n)-1 || m.Start[0] != 1.5 {
+			t.Fatalf("the start is %v", m.Start)
+		}
+		checkObjective(t, m, func(x []float64) float64 { return 5 + 7*x[1] + 2*x[0]*x[0] + 3*5*x[0] })
+	}
+}
+
+func TestAWrongDerivativeIsNamed(t *testing.T) {
+	withGroup := strings.Replace(small, "GROUP USES", "GROUP TYPE\nGV|L2|T\nGROUP USES\nT|G|L2", 1) + "\nGROUPS\nINDIVIDUALS\nT|L2\nF|||T * T\nG|||T + T\nENDATA"
+	for _, c := range []struct{ old, replacement, want string }{
+		{"2 * W", "2 * W", ""},
+		{"2 * W", "2 * W + 0.01", "line 29: in the element type SQ, G is not the derivative of F by V"},
+		{"T + T", "T", "line 36: in the group type L2, G is not the derivative of F by T"},
+	} {
+		got := mustDecode(t, columns(strings.Replace(withGroup, c.old, c.replacement, 1)), nil).CheckDerivatives()
+		if c.want == "" && got != nil || c.want != "" && (len(got) != 1 || !strings.HasPrefix(got[0], c.want)) {
+			t.Errorf("%s: got %q", c.replacement, got)
 		}
 	}
 }

@@ -29,7 +29,8 @@ func parseExpression(lines []card, names scope) (result value, operations int) {
 		text.WriteString(strings.ToUpper(strings.ReplaceAll(c.field(field7), " ", "")))
 		p.ends = append(p.ends, text.Len())
 	}
-	if p.text = text.String(); p.text == "" {
+	p.text = text.String()
+	if p.text == "" {
 		lines[0].fail("the line has no expression; it starts in column %d", field7.first)
 	}
 	result = p.equivalence()
@@ -44,6 +45,11 @@ func (p *expressionParser) line() int {
 }
 
 func (p *expressionParser) unexpected(wanted string) {
+	for _, c := range p.lines {
+		if c.afterExpression() != "" {
+			c.fail("an expression ends in column %d, and this one is not complete there; continue on a line with the code %s+", field7.last, c.code()[:1])
+		}
+	}
 	if p.at == len(p.text) {
 		fail(p.line(), "the expression ends where %s is needed", wanted)
 	}
@@ -55,7 +61,8 @@ func (p *expressionParser) accept(tokens ...string) string {
 	for _, token := range tokens {
 		if strings.HasPrefix(p.text[p.at:], token) {
 			p.at += len(token)
-			if p.operations++; p.operations > maxOperations {
+			p.operations++
+			if p.operations > maxOperations {
 				fail(p.line(), "the expression has more than the limit of %d operations", maxOperations)
 			}
 			return token
@@ -66,7 +73,8 @@ func (p *expressionParser) accept(tokens ...string) string {
 
 // nested runs parse one level deeper.
 func (p *expressionParser) nested(parse func() value) value {
-	if p.depth++; p.depth > maxNesting {
+	p.depth++
+	if p.depth > maxNesting {
 		fail(p.line(), "the expression is nested more than %d deep", maxNesting)
 	}
 	defer func() { p.depth-- }()
@@ -203,7 +211,8 @@ func (p *expressionParser) primary() value {
 	if name == "" {
 		p.unexpected("a number, a name or a bracket")
 	}
-	if p.at += len(name); p.accept("(") == "" {
+	p.at += len(name)
+	if p.accept("(") == "" {
 		return p.names.lookUp(line, name)
 	}
 	arguments := []value{p.nested(p.equivalence)}

@@ -28,18 +28,6 @@ type File struct {
 	constraint error
 }
 
-// A Parameter is a value that the file marks with $-PARAMETER.
-type Parameter struct {
-	Name      string
-	IsInteger bool
-	Default   float64
-	// Suggested holds the values that the file lists, in its order. Others are allowed.
-	Suggested []float64
-
-	// lines are those that set it.
-	lines []int
-}
-
 type sectionKind uint8
 
 const (
@@ -51,8 +39,6 @@ const (
 	boundsSection
 	startSection
 	quadraticSection
-	// matrixSection lists both triangles of the quadratic term.
-	matrixSection
 	elementTypeSection
 	elementUsesSection
 	groupTypeSection
@@ -66,7 +52,7 @@ var sectionKinds = map[string]sectionKind{
 	"CONSTANTS": constantsSection, "RHS": constantsSection, "RHS'": constantsSection,
 	"RANGES": rangesSection, "BOUNDS": boundsSection, "START POINT": startSection,
 	"QUADRATIC": quadraticSection, "HESSIAN": quadraticSection, "QUADS": quadraticSection,
-	"QUADOBJ": quadraticSection, "QSECTION": quadraticSection, "QMATRIX": matrixSection,
+	"QUADOBJ": quadraticSection, "QSECTION": quadraticSection, "QMATRIX": quadraticSection,
 	"ELEMENT TYPE": elementTypeSection, "ELEMENT USES": elementUsesSection,
 	"GROUP TYPE": groupTypeSection, "GROUP USES": groupUsesSection, "OBJECT BOUND": objectBoundSection,
 }
@@ -106,7 +92,7 @@ func excludeConstraints(text string) {
 	for text := range strings.Lines(text) {
 		line++
 		switch c := (card{line, strings.TrimRight(text, "\r\n")}); {
-		case c.text == "" || c.text[0] == '*':
+		case c.text == "" || c.text[0] == '*' || c.isForeignComment():
 		case c.isIndicator():
 			if c.keyword() == "ENDATA" {
 				return
@@ -126,12 +112,11 @@ type parser struct {
 	open []statement
 	// ended is set after the first ENDATA.
 	ended bool
-	// marked holds the values on the lines marked $-PARAMETER, also in comments.
-	marked map[string][]float64
+	marks marks
 }
 
 func (p *parser) parse(text string) {
-	p.marked = map[string][]float64{}
+	p.marks = marks{map[string][]float64{}, map[int]bool{}}
 	line := 0
 	for text := range strings.Lines(text) {
 		line++
@@ -141,7 +126,13 @@ func (p *parser) parse(text string) {
 		}
 		switch c := newCard(line, text); {
 		case c.text == "" || c.text[0] == '*':
+		case c.isForeignComment():
+			p.warn(line, "this line starts with %c and is taken for a comment; in SIF, a comment starts with *", c.text[0])
 		case p.ended:
+			if lost := c.afterExpression(); lost != "" {
+				p.warn(line, "an expression ends in column %d, so %.40q is left out, as CUTEst reads it; continue on a line with the code %s+",
+					field7.last, lost, c.code()[:1])
+			}
 			p.file.functions = append(p.file.functions, c)
 		case len(p.file.sections) == 0:
 			if c.keyword() != "NAME" {
@@ -185,11 +176,13 @@ func (p *parser) readComments(line int, text string) {
 		p.file.Class = words[2]
 	}
 	if strings.Contains(text, "$-PARAMETER") {
-		c := newCard(line, text)
-		if value, ok := parseNumber(c.field(field4)); ok && (c.code() == "IE" || c.code() == "RE") {
-			key := c.code() + c.field(field2)
-			p.marked[key] = append(p.marked[key], value)
-		}
+		p.marks.add(newCard(line, text))
+	}
+}
+
+func (p *parser) warn(line int, format string, arguments ...any) {
+	if len(p.file.Warnings) < maxWarnings {
+		p.file.Warnings = append(p.file.Warnings, fmt.Sprintf("line %d: "+format, append([]any{line}, arguments...)...))
 	}
 }
 
@@ -208,6 +201,9 @@ func (p *parser) startSection(c card) {
 	case !known:
 		c.fail("%q is not the name of a section; a data line starts with a space, and a comment with *", keyword)
 	default:
+		if keyword == "QMATRIX" {
+			p.warn(c.line, "QMATRIX is read like HESSIAN, as CUTEst reads it, so an entry off the diagonal also stands for its mirror image; give only one triangle")
+		}
 		p.file.sections = append(p.file.sections, section{kind: kind, name: keyword})
 	}
 }
@@ -248,10 +244,7 @@ func (p *parser) add(c card) {
 // because some of CUTEst's own files have them.
 func (p *parser) checkNumbers(c card) {
 	warn := func(f field, problem, readAs string) {
-		if len(p.file.Warnings) < maxWarnings {
-			p.file.Warnings = append(p.file.Warnings, fmt.Sprintf("line %d: %s columns %d to %d, so the value is %s, as CUTEst reads it",
-				c.line, problem, f.first, f.last, readAs))
-		}
+		p.warn(c.line, "%s columns %d to %d, so the value is %s, as CUTEst reads it", problem, f.first, f.last, readAs)
 	}
 	for _, f := range [...]field{field4, field6} {
 		if written, found := c.overflow(f); found {
@@ -268,7 +261,7 @@ func (p *parser) checkNumbers(c card) {
 			warn(field4, "there is no number in", "0")
 		}
 	case form == parameterForm || c.field(field3) == "" || c.code() == "DO" || c.code() == "DI":
-	case kind <= constantsSection || kind >= startSection && kind <= matrixSection:
+	case kind <= constantsSection || kind >= startSection && kind <= quadraticSection:
 		warn(field4, "there is no number in", "0")
 	}
 }
@@ -286,39 +279,6 @@ func (p *parser) append(s statement) {
 		body = &p.open[len(p.open)-1].loop.body
 	}
 	*body = append(*body, s)
-}
-
-// findParameters lists the marked parameters that a line outside the loops sets. If
-// several lines set one, they are alternatives as long as they follow each other.
-func (p *parser) findParameters() {
-	positions := map[string]int{}
-	for _, section := range p.file.sections {
-		previous := ""
-		for _, s := range section.body {
-			key := s.code() + s.field(field2)
-			values, isMarked := p.marked[key]
-			at, isKnown := positions[key]
-			if isMarked && !isKnown {
-				at, positions[key] = len(p.file.Parameters), len(p.file.Parameters)
-				p.file.Parameters = append(p.file.Parameters,
-					Parameter{Name: s.field(field2), IsInteger: s.code() == "IE", Suggested: distinct(values)})
-			}
-			if isMarked && (!isKnown || key == previous) {
-				parameter := &p.file.Parameters[at]
-				parameter.Default, parameter.lines = s.number(field4), append(parameter.lines, s.line)
-			}
-			previous = key
-		}
-	}
-}
-
-func distinct(values []float64) []float64 {
-	seen := map[float64]bool{}
-	return slices.DeleteFunc(values, func(v float64) bool {
-		repeated := seen[v]
-		seen[v] = true
-		return repeated
-	})
 }
 
 func (f *File) digest() [sha256.Size]byte {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"path"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -71,8 +72,13 @@ func Find(name string, files []string) (string, error) {
 	return "", fmt.Errorf("the folder of SIF files has no problem %q%s", name, names.Hint(name, problems))
 }
 
-// originalName undoes the changes by which the edition S2MPJ makes each name an
-// identifier: it has n10FOLDTRLS for 10FOLDTRLS, and BAmL1SPLS for BA-L1SPLS.
+// renamed matches the problems that got a new name when their terms with the
+// coefficient 0 were removed. Their functions are the same.
+var renamed = regexp.MustCompile(`^(DIXMAAN[AEIM])1$`)
+
+// originalName returns a problem's name in the oldest editions. It also undoes the changes by
+// which the edition S2MPJ makes each name an identifier: it has n10FOLDTRLS for
+// 10FOLDTRLS, and BAmL1SPLS for BA-L1SPLS.
 func originalName(name string) string {
 	if len(name) > 1 && name[0] == 'n' && isDigit(name[1]) {
 		name = name[1:]
@@ -80,5 +86,5 @@ func originalName(name string) string {
 	if name != strings.ToLower(name) {
 		name = strings.ReplaceAll(name, "m", "-")
 	}
-	return strings.ToUpper(name)
+	return renamed.ReplaceAllString(strings.ToUpper(name), "$1")
 }

@@ -68,7 +68,6 @@ type functionReader struct {
 
 type definition struct {
 	*declaration
-	line   int
 	locals scope
 	// transform[i][k] is the coefficient of variable k in internal variable i.
 	transform [][]float64
@@ -87,7 +86,8 @@ func (r *functionReader) read(cards []card) {
 		c.checkColumns()
 		switch {
 		case c.isIndicator():
-			if section = c.keyword(); section != "TEMPORARIES" && section != "GLOBALS" && section != "INDIVIDUALS" {
+			section = c.keyword()
+			if section != "TEMPORARIES" && section != "GLOBALS" && section != "INDIVIDUALS" {
 				c.fail("%q is not the name of a section here; these are TEMPORARIES, GLOBALS and INDIVIDUALS", section)
 			}
 			r.endType()
@@ -140,17 +140,19 @@ func (r *functionReader) startType(c card) {
 	case t.Value != nil:
 		c.fail("the %s type %q is defined twice", r.set.kind, name)
 	case len(t.variables) == 0:
-		fail(t.line, "the %s type %q has no variable", r.set.kind, name)
+		fail(t.declared, "the %s type %q has no variable", r.set.kind, name)
 	}
 	r.count(c.line, len(r.globals.values)+len(t.internals)*len(t.variables))
-	r.current = &definition{declaration: t, line: c.line, locals: scope{r.globals.graph, maps.Clone(r.globals.values)}, slopes: map[string]*expr.Node{}}
+	t.line, t.variableNames = c.line, t.variables
+	r.current = &definition{declaration: t, locals: scope{r.globals.graph, maps.Clone(r.globals.values)}, slopes: map[string]*expr.Node{}}
 	for range t.internals {
 		r.current.transform = append(r.current.transform, make([]float64, len(t.variables)))
 	}
 }
 
 func (r *functionReader) count(line, operations int) {
-	if *r.operations += operations; *r.operations > maxOperations {
+	*r.operations += operations
+	if *r.operations > maxOperations {
 		fail(line, "the functions of the file have more than the limit of %d operations", maxOperations)
 	}
 }
@@ -208,7 +210,8 @@ func combine(graph *expr.Graph, terms []*expr.Node, weight func(k int) float64) 
 		if term == nil || weight(k) == 0 {
 			continue
 		}
-		if term = graph.Times(term, graph.Constant(weight(k))); sum != nil {
+		term = graph.Times(term, graph.Constant(weight(k)))
+		if sum != nil {
 			term = graph.Plus(sum, term)
 		}
 		sum = term
@@ -263,7 +266,8 @@ func (r *functionReader) readStatement(lines []card) {
 
 // use returns the expression of a function or a derivative.
 func (d *definition) use(c card, v value) *expr.Node {
-	if v = v.convert(c.line, realValue); v.fault != nil && d.members > 0 {
+	v = v.convert(c.line, realValue)
+	if v.fault != nil && d.members > 0 {
 		panic(v.fault)
 	}
 	return v.Node

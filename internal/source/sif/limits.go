@@ -72,7 +72,8 @@ func (r *runner) charge(c card, next work) {
 // check fails if the next work would exceed a limit.
 func (r *runner) check(c card, next work) {
 	total := r.done.plus(next)
-	if r.exceeded = total.steps > MaxSteps || total.entries > MaxEntries; !r.exceeded {
+	r.exceeded = total.steps > MaxSteps || total.entries > MaxEntries
+	if !r.exceeded {
 		return
 	}
 	if total.entries > MaxEntries {

@@ -122,7 +122,8 @@ func (d *decoder) groupCard(c card) action {
 	})
 	return func() {
 		var isNew bool
-		if group, isNew = d.groups.add(name); isNew && kind != "N" {
+		group, isNew = d.groups.add(name)
+		if isNew && kind != "N" {
 			exclude(c.line, Constraints, "%s is one", name.name)
 		}
 		entries()
@@ -231,16 +232,11 @@ func (d *decoder) boundCard(c card) action {
 // infiniteBound is the size from which CUTEst takes a bound for no bound.
 const infiniteBound = 1e20
 
-// checkBounds refuses a problem unless all of its variables are free. It names a bound
-// in preference to a fixed variable.
+// checkBounds refuses a problem unless each of its variables is free or fixed.
 func (d *decoder) checkBounds() {
-	firstFixed := int32(missing)
 	for k := range d.variableNames.count {
 		switch lower, upper := d.lower.at(k), d.upper.at(k); {
 		case lower == upper:
-			if firstFixed == missing {
-				firstFixed = k
-			}
 		case lower > -infiniteBound && d.boundsLine == 0:
 			exclude(0, Bounds, "without a line FR in the section BOUNDS, every variable is at least 0")
 		case lower > -infiniteBound:
@@ -249,8 +245,41 @@ func (d *decoder) checkBounds() {
 			exclude(0, Bounds, "%s is at most %v", d.variableNames.nameOf(k), upper)
 		}
 	}
-	if firstFixed != missing {
-		exclude(0, FixedVariables, "%s is fixed at %v", d.variableNames.nameOf(firstFixed), d.lower.at(firstFixed))
+}
+
+// setFixedApart numbers the fixed variables after the free ones, and takes them out of the start.
+func (d *decoder) setFixedApart(m *Model) {
+	isFixed := func(k int) bool { return d.lower.at(int32(k)) == d.upper.at(int32(k)) }
+	for k := range m.Start {
+		if isFixed(k) {
+			m.Fixed = append(m.Fixed, d.lower.at(int32(k)))
+		}
+	}
+	if m.Fixed == nil {
+		return
+	}
+	freeCount := len(m.Start) - len(m.Fixed)
+	if freeCount == 0 {
+		exclude(0, FixedVariables, "no variable is free")
+	}
+	numbers, free := make([]int32, len(m.Start)), make([]float64, 0, freeCount)
+	for k, start := range m.Start {
+		if isFixed(k) {
+			numbers[k] = int32(freeCount + k - len(free))
+			continue
+		}
+		numbers[k], free = int32(len(free)), append(free, start)
+	}
+	m.Start = free
+	for k, term := range m.Linear {
+		m.Linear[k].Index = numbers[term.Index]
+	}
+	for _, t := range m.ElementTypes {
+		for _, column := range t.Variables {
+			for member, variable := range column {
+				column[member] = numbers[variable]
+			}
+		}
 	}
 }
 
@@ -261,7 +290,7 @@ type quadraticTerm struct {
 }
 
 // quadraticCard reads entries of H in the term ½xᵀHx.
-func (d *decoder) quadraticCard(c card, hasBothTriangles bool) action {
+func (d *decoder) quadraticCard(c card) action {
 	if _, rest := c.form(); rest != "" {
 		return nil
 	}
@@ -270,7 +299,7 @@ func (d *decoder) quadraticCard(c card, hasBothTriangles bool) action {
 		column := d.named(&d.variableNames, c, f)
 		return func() {
 			term := quadraticTerm{row.need("variable"), column.need("variable"), int32(c.line), value()}
-			if hasBothTriangles || term.first == term.second {
+			if term.first == term.second {
 				term.weight /= 2
 			}
 			d.quadratic = append(d.quadratic, term)
@@ -285,7 +314,7 @@ func (m *Model) addQuadratic(terms []quadraticTerm) {
 	}
 	graph := expr.NewGraph()
 	u, v := graph.Column(0), graph.Column(1)
-	product := &Type{Value: graph.Times(u, v), Slopes: []*expr.Node{v, u}, Variables: make([][]int32, 2)}
+	product := &Type{Value: graph.Times(u, v), Slopes: []*expr.Node{v, u}, Variables: make([][]int32, 2), variableNames: []string{"U", "V"}}
 	for k, term := range terms {
 		product.Variables[0] = append(product.Variables[0], term.first)
 		product.Variables[1] = append(product.Variables[1], term.second)

@@ -15,8 +15,8 @@ import (
 // A declaration is an element type or a group type while the file is read.
 type declaration struct {
 	Type
-	name string
-	line int
+	// declared is the line that names the type first.
+	declared int
 	// The names are in upper case, as Fortran ignores case.
 	variables, internals, parameters []string
 	members                          int32
@@ -42,7 +42,7 @@ func newElementSet(names *nameTable) *memberSet {
 
 func newGroupSet(names *nameTable) *memberSet {
 	graph := expr.NewGraph()
-	trivial := &declaration{Type: Type{Value: graph.Column(0), Slopes: []*expr.Node{graph.Constant(1)}}, name: "trivial"}
+	trivial := &declaration{Type: Type{Value: graph.Column(0), Slopes: []*expr.Node{graph.Constant(1)}, name: "trivial"}}
 	return &memberSet{kind: "group", names: names, types: []*declaration{trivial}, typeNumbers: map[string]int32{}, defaultType: Trivial}
 }
 
@@ -50,7 +50,8 @@ func (s *memberSet) isGroups() bool { return s.kind == "group" }
 
 // add returns the number of a member, which is made if its name is new.
 func (s *memberSet) add(name *reference) (number int32, isNew bool) {
-	if number, isNew = name.add(); isNew {
+	number, isNew = name.add()
+	if isNew {
 		s.members = append(s.members, Member{Type: missing, Line: int32(name.line)})
 	}
 	return number, isNew
@@ -69,7 +70,7 @@ func (s *memberSet) typeCard(c card) action {
 		typeName := c.name(field2, "the name of a type")
 		if _, known := s.typeNumbers[typeName]; !known {
 			s.typeNumbers[typeName] = int32(len(s.types))
-			s.types = append(s.types, &declaration{name: typeName, line: c.line})
+			s.types = append(s.types, &declaration{Type: Type{name: typeName}, declared: c.line})
 		}
 		t := s.types[s.typeNumbers[typeName]]
 		if t.members > 0 {
@@ -121,7 +122,8 @@ func (s *memberSet) setType(line int, number, typeNumber int32) {
 	t := s.types[typeNumber]
 	member.Type, member.Number = typeNumber, t.members
 	t.members++
-	if s.values += len(t.Variables) + len(t.Parameters); s.values > 2*MaxEntries {
+	s.values += len(t.Variables) + len(t.Parameters)
+	if s.values > 2*MaxEntries {
 		fail(line, "the problem is too large: it needs more than the limit of %s entries", humanize.Comma(MaxEntries))
 	}
 	for k := range t.Variables {
@@ -220,7 +222,7 @@ func (s *memberSet) finish() ([]Member, []*Type) {
 			fail(int(m.Line), "the %s %q has no value for its %s %s", s.kind, s.names.nameOf(int32(number)), what, name)
 		}
 		if t.Value == nil {
-			fail(t.line, "the %s type %q has no function; define it in the part %sS after the first ENDATA", s.kind, t.name, strings.ToUpper(s.kind))
+			fail(t.declared, "the %s type %q has no function; define it in the part %sS after the first ENDATA", s.kind, t.name, strings.ToUpper(s.kind))
 		}
 		for k, column := range t.Variables {
 			if column[m.Number] == missing {

@@ -4,8 +4,10 @@ import "github.com/cgsweep/cgsweep/internal/compiler/expr"
 
 // A Model is a decoded problem. Variables, groups and elements count from 0.
 type Model struct {
-	// Start is the starting point. Its length is the dimension.
+	// Start is the starting point of the free variables. Its length is the dimension.
 	Start []float64
+	// Fixed holds the values of the fixed variables, whose numbers follow those of the free ones.
+	Fixed []float64
 
 	Groups []Group
 	// Linear holds the coefficients aᵢ. The index of a term is a variable.
@@ -17,6 +19,9 @@ type Model struct {
 	// GroupTypes begins with the trivial type, γ(t) = t.
 	GroupTypes, ElementTypes []*Type
 }
+
+// Variables counts the free and the fixed variables.
+func (m *Model) Variables() int { return len(m.Start) + len(m.Fixed) }
 
 // Trivial is the position of the trivial type in [Model.GroupTypes].
 const Trivial = 0
@@ -55,4 +60,9 @@ type Type struct {
 	Variables [][]int32
 	// Parameters[k][m] is the value of parameter k in member m.
 	Parameters [][]float64
+
+	// These are for messages. The line is the one that defines the function.
+	name          string
+	line          int
+	variableNames []string
 }

@@ -68,7 +68,8 @@ func splitIndices(c card, name string) (prefix string, indices []string) {
 		c.fail("the name %q has no closing bracket; a name has at most 10 characters", name)
 	}
 	for index := range strings.SplitSeq(list, ",") {
-		if index = strings.Trim(index, " "); index != "" {
+		index = strings.Trim(index, " ")
+		if index != "" {
 			indices = append(indices, index)
 		}
 	}
@@ -119,7 +120,8 @@ func (r *reference) add() (number int32, isNew bool) {
 		r.page = &page{}
 		r.table.pages[string(r.stem)] = r.page
 	}
-	if isNew = r.page[position] == 0; isNew {
+	isNew = r.page[position] == 0
+	if isNew {
 		r.table.count++
 		r.page[position] = r.table.count
 	}

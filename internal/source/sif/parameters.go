@@ -116,7 +116,8 @@ func (p *parameters) assignment(c card) action {
 		value := op.Apply(a(), b(), 0)
 		if number == missing || len(target.indices) > 0 {
 			var isNew bool
-			if number, isNew = target.add(); isNew {
+			number, isNew = target.add()
+			if isNew {
 				p.reals = append(p.reals, 0)
 			}
 		}

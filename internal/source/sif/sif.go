@@ -7,6 +7,8 @@
 //	f(x) = Σᵢ γᵢ(Σⱼ wᵢⱼ·fⱼ(x) + aᵢᵀx − bᵢ) / sᵢ
 //
 // Each term i is a group, γᵢ is its group function, and the fⱼ are the elements.
+// Fixed variables are constants of f. The file supplies the derivatives of γᵢ and fⱼ,
+// and [Model.CheckDerivatives] tests them.
 //
 // The format is specified in "The SIF Reference Document" by Conn, Gould and Toint.
 package sif

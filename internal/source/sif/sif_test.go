@@ -140,7 +140,6 @@ func TestGroupsMayComeBeforeVariables(t *testing.T) {
 		|S|U|2.0|V|-1.0
 		QMATRIX
 		|U|U|4.0|V|1.0
-		|V|U|1.0
 		ENDATA`), nil)
 	checkObjective(t, m, func(x []float64) float64 { return 3*x[0] - 4 + (x[0]+6*x[1])/2 + 2*x[0]*x[0] + x[0]*x[1] })
 }
@@ -297,9 +296,10 @@ func TestNumbersOutsideTheirColumnsAreReadAsCUTEstDoesWithAWarning(t *testing.T)
 }
 
 func TestFindKnowsTheNamesOfAllEditions(t *testing.T) {
-	files := []string{"a/10FOLDTRLS.SIF", "a/BAmL1SPLS.SIF", "a/CHAIN.SIF", "a/chain.sif", "a/FIT.txt", "a/MINE.sif"}
+	files := []string{"a/10FOLDTRLS.SIF", "a/BAmL1SPLS.SIF", "a/CHAIN.SIF", "a/chain.sif", "a/FIT.txt", "a/MINE.sif", "a/DIXMAANA1.SIF", "a/DIXMAANE.SIF"}
 	for name, want := range map[string]string{
 		"n10FOLDTRLS": files[0], "BA-L1SPLS": files[1], "CHAIN": files[2], "chain": files[3], "mine.SIF": files[5],
+		"DIXMAANA.SIF": files[6], "DIXMAANE1": files[7],
 		"CHAINS": `the folder of SIF files has no problem "CHAINS"; did you mean "CHAIN"?`, "FIT": `the folder of SIF files has no problem "FIT"`,
 	} {
 		got, err := sif.Find(name, files)
@@ -329,6 +329,7 @@ func checkAnyText(t *testing.T, text string) {
 		return
 	}
 	if objective := separable.New(m); objective.Cost() < 1e6 {
+		m.CheckDerivatives()
 		e := objective.NewEvaluator()
 		if with, without := e.Evaluate(m.Start, make([]float64, len(m.Start))), e.Evaluate(m.Start, nil); with != without && !math.IsNaN(with) {
 			t.Fatalf("f is %v with the gradient, and %v without it", with, without)
