@@ -173,8 +173,11 @@ func objective(d problem.Definition) string {
 	for _, name := range slices.Sorted(maps.Keys(d.Measures)) {
 		lines = append(lines, "measure "+name+" = "+strings.TrimSpace(d.Measures[name]))
 	}
-	if d.Noise > 0 {
-		lines = append(lines, fmt.Sprintf("restore an image with the share %g of noisy pixels", d.Noise))
+	for _, name := range slices.Sorted(maps.Keys(d.Params)) {
+		lines = append(lines, "parameter "+name+" = "+table.Exact(d.Params[name]))
+	}
+	if remark := d.Describe().Remark; remark != "" {
+		lines = append(lines, remark)
 	}
 	for _, file := range d.Files() {
 		lines = append(lines, fmt.Sprintf("file %s, SHA-256 %s", file.Name, file.Hash))

@@ -25,8 +25,5 @@ const PSNR = "psnr"
 // MeasuresOf returns the names of a problem's measures, without reading its files.
 func MeasuresOf(d problem.Definition) []string {
 	measures := slices.Sorted(maps.Keys(d.Measures))
-	if d.Restore != (problem.File{}) {
-		measures = append(measures, PSNR)
-	}
-	return measures
+	return append(measures, d.Describe().Measures...)
 }

@@ -1,8 +1,11 @@
 package task
 
 import (
+	"context"
 	"crypto/sha256"
 
+	"github.com/cgsweep/cgsweep/internal/source"
+	"github.com/cgsweep/cgsweep/internal/source/restore"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
 
@@ -14,6 +17,8 @@ type Problem struct {
 	Dimension int
 	// Measures names the numbers that a run computes at its last point.
 	Measures []string
+	// Arrays holds the sizes of the problem's data.
+	Arrays []source.Array
 	// SharedMemory is the part of a task's memory that all tasks of this Problem
 	// share, such as its matrices.
 	SharedMemory int64
@@ -40,7 +45,7 @@ func NewProblemWith(spec problem.Definition, contents problem.Contents) (*Proble
 	return &Problem{
 		Spec: spec, Digest: sha256.Sum256([]byte(compiled.String())),
 		Dimension: compiled.Dimension(), Measures: compiled.Measures(), SharedMemory: compiled.SharedMemory(),
-		compiled: compiled, fileBytes: FileBytes(spec),
+		Arrays: compiled.Inputs().Arrays, compiled: compiled, fileBytes: FileBytes(spec),
 	}, nil
 }
 
@@ -50,6 +55,12 @@ func (p *Problem) Check(n int) error { return p.compiled.Check(n) }
 
 // Instance returns the problem at dimension n.
 func (p *Problem) Instance(n int) (*problem.Instance, error) { return p.compiled.Instance(n) }
+
+// Verify tests the problem in an independent way at dimension n, and returns warnings.
+func (p *Problem) Verify(ctx context.Context, n int) []error { return p.compiled.Verify(ctx, []int{n}) }
+
+// Image returns what shows a point of the problem as a picture, or nil.
+func (p *Problem) Image() *restore.Problem { return p.compiled.Inputs().Image }
 
 // Outline returns the problem without its data, for a coordinator. At the given
 // dimensions, its tasks have the same ID, Memory and Cost. An outline cannot be

@@ -47,11 +47,13 @@ func (r *Runner) Run(ctx context.Context, t Task, callback func(solver.Iterate))
 		}
 		r.Checkpoint = nil
 		if failure != nil || t.Memory() > keptMemory {
+			r.Close()
 			*r = Runner{OnSolution: r.OnSolution}
 		}
 	}()
 
 	if r.instance == nil || r.problem != t.Problem.Digest || r.dimension != t.Dimension {
+		r.Close()
 		if r.instance, err = t.Problem.compiled.Instance(t.Dimension); err != nil {
 			return failed(err), nil
 		}
@@ -79,6 +81,10 @@ func (r *Runner) Run(ctx context.Context, t Task, callback func(solver.Iterate))
 		r.instance.Prepare(ctx) // without the time limit
 		outcome.Measures = messages.NewMeasures(r.instance.Measures(result.X)...)
 	}
+	if failure := r.instance.Err(); failure != nil {
+		err = failure
+		r.Close()
+	}
 	switch {
 	case ctx.Err() != nil:
 		// Even a run that ended normally may have used an evaluation that ctx interrupted.
@@ -95,6 +101,14 @@ func (r *Runner) Run(ctx context.Context, t Task, callback func(solver.Iterate))
 		outcome.Threads = int(usage.Threads)
 	}
 	return outcome, nil
+}
+
+// Close releases the instance that the runner keeps. The runner can be used again.
+func (r *Runner) Close() {
+	if r.instance != nil {
+		_ = r.instance.Close() // its runs are over, and nothing depends on a clean end
+		r.instance = nil
+	}
 }
 
 // minimize runs the solver from a start, or from the checkpoint if there is one.

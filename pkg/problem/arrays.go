@@ -13,28 +13,54 @@ import (
 	"weak"
 
 	"github.com/cgsweep/cgsweep/internal/numeric/array"
+	"github.com/cgsweep/cgsweep/internal/source"
 	"github.com/cgsweep/cgsweep/internal/source/datafile"
 )
 
-// loadData adds a definition's arrays to the model, with their memory and warnings.
-func (m *model) loadData(d Definition, contents Contents) error {
-	m.arrays = map[string]*array.Array{}
-	counted := map[string]bool{}
+// A dataSet holds the arrays of a definition, by name.
+type dataSet map[string]*datafile.Table
+
+func loadData(d Definition, contents Contents) (dataSet, error) {
+	set := dataSet{}
 	for _, name := range slices.Sorted(maps.Keys(d.Data)) {
-		field := "data." + name
 		table, err := d.Data[name].load(contents, d.usesAsVector(name))
 		if err != nil {
-			return fieldError(field, err.Error())
+			return nil, fieldError("data."+name, err.Error())
 		}
-		if table.Warning != "" {
-			m.warnings = append(m.warnings, fieldError(field, d.Data[name].File.Name+": "+table.Warning))
-		}
-		if m.arrays[name] = &table.Array; !counted[table.ID] {
+		set[name] = table
+	}
+	return set, nil
+}
+
+func (s dataSet) arrays() map[string]*array.Array {
+	arrays := map[string]*array.Array{}
+	for name, table := range s {
+		arrays[name] = &table.Array
+	}
+	return arrays
+}
+
+// memory counts an array once, however many names it has.
+func (s dataSet) memory() (bytes int64) {
+	counted := map[string]bool{}
+	for _, table := range s {
+		if !counted[table.ID] {
 			counted[table.ID] = true
-			m.shared += table.Memory()
+			bytes += table.Memory()
 		}
 	}
-	return nil
+	return bytes
+}
+
+func (s dataSet) sizes() (sizes []source.Array) {
+	for _, name := range slices.Sorted(maps.Keys(s)) {
+		size := source.Array{Name: name, Rows: s[name].Rows, Cols: s[name].Cols, NonZeros: -1}
+		if s[name].IsSparse() {
+			size.NonZeros = len(s[name].Values)
+		}
+		sizes = append(sizes, size)
+	}
+	return sizes
 }
 
 func (d Data) load(contents Contents, asVector bool) (*datafile.Table, error) {
@@ -87,14 +113,14 @@ func (d Data) writtenOut(asVector bool) (*datafile.Table, error) {
 // decides how a file with one row is read, so it must be known before they are compiled.
 func (d Definition) usesAsVector(name string) bool {
 	use := regexp.MustCompile(`(^|[^\pL\d_])` + regexp.QuoteMeta(name) + `\s*\[`)
-	formulas := []string{d.F, d.Start.Formula, d.Solution.Formula, d.Dimension}
-	for _, text := range slices.AppendSeq(slices.AppendSeq(formulas, maps.Values(d.Where)), maps.Values(d.Measures)) {
+	for _, text := range d.formulas() {
 		for {
 			at := use.FindStringIndex(text)
 			if at == nil {
 				break
 			}
-			if text = text[at[1]:]; hasOneIndex(text) {
+			text = text[at[1]:]
+			if hasOneIndex(text) {
 				return true
 			}
 		}

@@ -67,7 +67,7 @@ func (all *index) add(entry Definition) Definition {
 func (d Definition) clone() Definition {
 	d.Aliases, d.Where = slices.Clone(d.Aliases), maps.Clone(d.Where)
 	d.Start.Cycle, d.Solution.Cycle = slices.Clone(d.Start.Cycle), slices.Clone(d.Solution.Cycle)
-	d.Measures, d.Data = maps.Clone(d.Measures), maps.Clone(d.Data)
+	d.Measures, d.Params, d.Data = maps.Clone(d.Measures), maps.Clone(d.Params), maps.Clone(d.Data)
 	for name, data := range d.Data {
 		data.Values = slices.Clone(data.Values)
 		d.Data[name] = data

@@ -18,7 +18,8 @@ type Definition struct {
 	F string `json:"f" yaml:"f"`
 	// SIF is a problem in the Standard Input Format of CUTEst.
 	SIF File `json:"sif,omitzero" yaml:"sif,omitempty"`
-	// Params replaces the defaults of the parameters that the SIF file marks with $-PARAMETER.
+	// Params holds numbers that the formulas use by name. For a SIF file, it replaces the
+	// defaults of the parameters that the file marks with $-PARAMETER.
 	Params map[string]float64 `json:"params,omitempty" yaml:"params,omitempty,flow"`
 	// Restore is a PNG or JPEG image. The problem is to restore it after the share
 	// Noise of its pixels has been turned black or white.

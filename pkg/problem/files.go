@@ -39,8 +39,9 @@ func (d Definition) Files() []File {
 			files = append(files, file)
 		}
 	}
-	add(d.SIF)
-	add(d.Restore)
+	for _, file := range d.source().files() {
+		add(file)
+	}
 	for _, name := range slices.Sorted(maps.Keys(d.Data)) {
 		add(d.Data[name].File)
 	}

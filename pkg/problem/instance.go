@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -15,6 +16,8 @@ type Instance struct {
 	evaluator evaluator
 	// ctx is that of the last call of Prepare.
 	ctx context.Context
+	// failure is the first error in a start, a solution or a measure.
+	failure error
 }
 
 // Instance returns the problem at dimension n, if that passes [Problem.Check].
@@ -37,15 +40,12 @@ func (in *Instance) Prepare(ctx context.Context) {
 // a solver.Objective, and allocates nothing. Both slices must have n elements.
 func (in *Instance) Evaluate(x, grad []float64) float64 { return in.evaluator.Evaluate(x, grad) }
 
-// Measures returns the problem's measures at x, in the order of [Problem.Measures].
-func (in *Instance) Measures(x []float64) (values []float64) {
-	for _, m := range in.problem.model.measures {
-		e := m.objective.newEvaluator(in.n)
-		e.prepare(in.ctx)
-		values = append(values, e.Evaluate(x, nil))
-	}
-	return values
-}
+// Err returns the cause if an evaluation, a start or a measure has failed. No value of
+// the instance is to be used then. A value that is NaN by its formula is no failure.
+func (in *Instance) Err() error { return cmp.Or(in.failure, in.evaluator.err()) }
+
+// Close releases what the instance holds besides memory. It cannot be used afterwards.
+func (in *Instance) Close() error { return in.evaluator.close() }
 
 // perturbation is how far the other starts may lie from the problem's own, as a
 // share of max(1, |xᵢ|).
@@ -82,7 +82,7 @@ func (in *Instance) Solution() []float64 {
 func (in *Instance) fill(v vector) []float64 {
 	x := vec.Make(in.n)
 	if v.sequence != nil {
-		v.sequence.Fill(x, in.ctx.Done())
+		in.failure = cmp.Or(in.failure, v.sequence.Fill(x, in.ctx.Done()))
 		return x
 	}
 	for filled := copy(x, v.cycle); filled < len(x); {

@@ -2,12 +2,18 @@
 // that are found by name, and a compiler for problems that are given as formulas
 // with data, as SIF files, or as images to restore. Gradients are derived
 // automatically, and every value has the same bits on every CPU.
+//
+// A [Definition] is plain data, which travels to workers as JSON. [CompileWith] reads
+// its files and makes a [Problem], which all goroutines share. Each goroutine
+// evaluates its own [Instance], which is the problem at one dimension.
 package problem
 
 import (
 	"fmt"
 	"strconv"
-	"strings"
+
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/source"
 )
 
 // MaxDimension is the largest n of any problem.
@@ -33,6 +39,7 @@ func (d Definition) Allows(n int) error {
 // A Problem is a compiled [Definition]. It is safe for concurrent use.
 type Problem struct {
 	definition      Definition
+	data            dataSet
 	model           model
 	start, solution vector
 }
@@ -44,12 +51,21 @@ func Compile(d Definition) (*Problem, error) { return CompileWith(d, nil) }
 // CompileWith is like [Compile], and takes the files that [Definition.Files] lists
 // from contents. It opens no path, and keeps no reference to contents.
 func CompileWith(d Definition, contents Contents) (*Problem, error) {
-	p := &Problem{definition: d}
-	var err error
-	if p.model, err = compileModel(d, contents); err != nil {
+	sources := d.sources()
+	if len(sources) > 1 {
+		return nil, fieldError(sources[1].key(), fmt.Sprintf("a problem has only one of %s and %s", sources[0].key(), sources[1].key()))
+	}
+	data, err := loadData(d, contents)
+	if err != nil {
 		return nil, err
 	}
-	if err := p.compileFormulas(contents); err != nil {
+	p := &Problem{definition: d, data: data}
+	scope := formula.Scope{Where: d.Where, Data: data.arrays()}
+	if p.model, err = sources[0].compile(contents, scope); err != nil {
+		return nil, err
+	}
+	p.model.shared += data.memory()
+	if err := p.compileFormulas(withNumbers(scope, p.model.params)); err != nil {
 		return nil, err
 	}
 	return p, nil
@@ -110,16 +126,16 @@ func (p *Problem) Measures() (names []string) {
 // Spacing and the names inside formulas do not change it. The text is meant for
 // comparing problems, not for reading.
 func (p *Problem) String() string {
-	var text strings.Builder
-	text.WriteString(p.model.objective.String() + "\n")
-	if p.start.sequence != nil {
-		text.WriteString(p.start.sequence.String())
-	}
-	for _, v := range p.start.cycle {
-		fmt.Fprintf(&text, "%x,", v)
-	}
+	text := p.model.objective.String() + "\n" + p.start.String()
 	for _, m := range p.model.measures {
-		fmt.Fprintf(&text, "\nmeasure %q %s", m.name, m.objective)
+		if m.identity != "" {
+			text += fmt.Sprintf("\nmeasure %q %s", m.name, m.identity)
+		}
 	}
-	return text.String()
+	return text
+}
+
+// Inputs returns what the problem has read from its files. Only the commands use the result.
+func (p *Problem) Inputs() source.Inputs {
+	return source.Inputs{Arrays: p.data.sizes(), Image: p.model.image}
 }

@@ -3,13 +3,33 @@ package problem
 import (
 	"context"
 	"fmt"
+	"strings"
 
+	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/source"
 	"github.com/cgsweep/cgsweep/internal/source/separable"
 	"github.com/cgsweep/cgsweep/internal/source/sif"
 )
 
-// compileSIF decodes the SIF file of a definition.
-func compileSIF(d Definition, contents Contents) (model, error) {
+// A sifSource takes f, its gradient and the start from a SIF file.
+type sifSource Definition
+
+func (sifSource) key() string        { return "sif" }
+func (d sifSource) files() []File    { return []File{d.SIF} }
+func (d sifSource) identity() string { return "sif " + d.SIF.Hash }
+
+func (d sifSource) describe() source.Description {
+	return source.Description{
+		Collection:    source.CUTEst,
+		Title:         strings.TrimSuffix("CUTEst, class "+d.Title, ", class "),
+		Start:         "standard",
+		Settings:      settingsOf(d.Params, false),
+		Family:        d.SIF.Hash,
+		DimensionHint: "a SIF file sets its own dimension, from parameters such as --sif-param N=1000",
+	}
+}
+
+func (d sifSource) compile(contents Contents, _ formula.Scope) (model, error) {
 	content, err := contents.read(d.SIF)
 	if err != nil {
 		return model{}, err
@@ -24,11 +44,19 @@ func compileSIF(d Definition, contents Contents) (model, error) {
 	}
 	// With the file's own digest, comments and line ends have no part in a task's id.
 	values, _ := file.Values(d.Params) // Decode has checked them
-	f := sifObjective{separable.New(decoded), fmt.Sprintf("sif %x %x", file.Digest, values)}
+	f := sifObjective{decoded, separable.New(decoded), fmt.Sprintf("sif %x %x", file.Digest, values)}
 	return model{objective: f, dimension: len(decoded.Start), start: decoded.Start, shared: f.function.SharedMemory()}, nil
 }
 
+func (d sifSource) verify(_ context.Context, p *Problem, _ []int) (warnings []error) {
+	for _, warning := range p.model.objective.(sifObjective).decoded.CheckDerivatives() {
+		warnings = append(warnings, fieldError("sif", d.SIF.Name+": "+warning))
+	}
+	return warnings
+}
+
 type sifObjective struct {
+	decoded  *sif.Model
 	function *separable.Objective
 	identity string
 }
@@ -38,8 +66,13 @@ func (o sifObjective) Cost(int) float64 { return o.function.Cost() }
 func (o sifObjective) Memory(int) int64 { return o.function.Memory() }
 func (o sifObjective) String() string   { return o.identity }
 
-func (o sifObjective) newEvaluator(int) evaluator { return sifEvaluator{o.function.NewEvaluator()} }
+func (o sifObjective) newEvaluator(int) evaluator {
+	return sifEvaluator{Evaluator: o.function.NewEvaluator()}
+}
 
-type sifEvaluator struct{ *separable.Evaluator }
+type sifEvaluator struct {
+	infallible
+	*separable.Evaluator
+}
 
 func (e sifEvaluator) prepare(ctx context.Context) { e.Interrupt = ctx.Done() }

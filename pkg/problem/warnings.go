@@ -1,6 +1,7 @@
 package problem
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"slices"
@@ -12,6 +13,11 @@ import (
 // as a start with more than n numbers. n must have passed [Problem.Check].
 func (p *Problem) Warnings(n int) []error {
 	warnings := slices.Clone(p.model.warnings)
+	for _, name := range slices.Sorted(maps.Keys(p.data)) {
+		if warning := p.data[name].Warning; warning != "" {
+			warnings = append(warnings, fieldError("data."+name, p.definition.Data[name].File.Name+": "+warning))
+		}
+	}
 	if f, ok := p.model.objective.(formulaObjective); ok {
 		if count, first := f.Unused(n); count > 0 {
 			warnings = append(warnings, fieldError("f", unusedCause(n, count, first)))
@@ -29,6 +35,13 @@ func (p *Problem) Warnings(n int) []error {
 	return warnings
 }
 
+// Verify tests the problem in an independent way, and returns warnings. For example, it
+// compares the derivatives of a SIF file with differences of f. Its work is limited, but
+// it evaluates the problem. The dimensions must have passed [Problem.Check].
+func (p *Problem) Verify(ctx context.Context, dimensions []int) []error {
+	return p.definition.source().verify(ctx, p, dimensions)
+}
+
 func unusedCause(n, count, first int) string {
 	if count == 1 {
 		return fmt.Sprintf("at n = %d the formula does not use x[%d], so the problem has fewer variables than its dimension says", n, first)
@@ -39,7 +52,7 @@ func unusedCause(n, count, first int) string {
 // unreadData warns of arrays whose last rows or columns no formula reads. Usually two
 // files then do not belong together, or a heading has been read as a number.
 func (p *Problem) unreadData(n int) (warnings []error) {
-	if len(p.model.arrays) == 0 {
+	if len(p.data) == 0 {
 		return nil
 	}
 	reach := map[string]formula.Reach{}
@@ -48,8 +61,8 @@ func (p *Problem) unreadData(n int) (warnings []error) {
 			f.ExtendReach(reach, n)
 		}
 	}
-	for _, name := range slices.Sorted(maps.Keys(p.model.arrays)) {
-		a := p.model.arrays[name]
+	for _, name := range slices.Sorted(maps.Keys(p.data)) {
+		a := p.data[name]
 		warn := func(read float64, size int, unit string) {
 			warnings = append(warnings, fieldError("data."+name, fmt.Sprintf(
 				"%s has %d %s, but at n = %d the formulas read none after number %.0f; check the sizes of the data and the bounds of the sums", name, size, unit, n, read)))

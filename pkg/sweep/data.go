@@ -8,6 +8,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/cgsweep/cgsweep/internal/source"
 	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/internal/text/names"
@@ -15,10 +16,10 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
-// data reads the vectors and matrices of a problem, if it has any.
-func (r *problemReader) data(node *yaml.Node) map[string]problem.Data {
+// withData returns the definition with the vectors and matrices under node, if there are any.
+func (r *problemReader) withData(d problem.Definition, node *yaml.Node) []problem.Definition {
 	if node == nil {
-		return nil
+		return []problem.Definition{d}
 	}
 	pairs := r.Pairs(node, "data")
 	r.Within(node, float64(len(pairs)), maxArrays, "names under data")
@@ -35,7 +36,8 @@ func (r *problemReader) data(node *yaml.Node) map[string]problem.Data {
 			data[name] = problem.Data{File: r.namedFile(p.Value, name)}
 		}
 	}
-	return data
+	d.Data = data
+	return []problem.Definition{d}
 }
 
 // namedFile reads the file whose name is the value of key.
@@ -92,11 +94,6 @@ func (r *problemReader) measures(node *yaml.Node) map[string]string {
 // restorations returns the problems of an entry with the key restore, one for each
 // image and share of noise.
 func (r *problemReader) restorations(e entry) (definitions []problem.Definition) {
-	for _, key := range append([]string{"problem"}, newProblemKeys...) {
-		if e.fields[key] != nil && key != "title" && key != "note" {
-			r.Fail(e.fields[key], "an entry with restore cannot have %s, because the image defines the problem", key)
-		}
-	}
 	noise := e.fields["noise"]
 	if noise == nil {
 		r.Fail(e.at, "an entry with restore needs noise, the share of noisy pixels, as in noise: [0.3, 0.7]")
@@ -107,16 +104,11 @@ func (r *problemReader) restorations(e entry) (definitions []problem.Definition)
 			r.Fail(share.At, "noise is the share of noisy pixels and must lie between 0 and 1, not %s; write 70%% as 0.7", setting.FormatNumber(share.Number))
 		}
 	}
-	images := r.List(e.fields["restore"], "restore")
-	r.Within(e.at, float64(len(images)*len(shares)), maxProblems, "problems")
-	for _, image := range images {
+	for _, image := range r.List(e.fields["restore"], "restore") {
 		d := problem.Definition{Title: r.Name(e.fields["title"], "title"), Note: r.Prose(e.fields["note"], "note"), Restore: r.namedFile(image, "restore")}
-		base := path.Base(strings.ReplaceAll(d.Restore.Name, `\`, "/"))
+		base := source.BaseName(d.Restore.Name)
 		d.Name = cmp.Or(r.Name(e.fields["name"], "name"), yamldoc.Shorten(strings.TrimSuffix(base, path.Ext(base)), yamldoc.MaxNameLength), base)
-		for _, share := range shares {
-			d.Noise = share.Number
-			definitions = append(definitions, d)
-		}
+		definitions = append(definitions, d)
 	}
-	return definitions
+	return r.cross(definitions, shares, func(d *problem.Definition, share float64) { d.Noise = share })
 }

@@ -37,25 +37,19 @@ func (r *problemReader) ownProblems(entries []entry) ownProblems {
 // definitions returns the problems that an entry names or defines. If it names a
 // problem of the same file, origin is the entry that defines that problem.
 func (r *problemReader) definitions(e entry, own ownProblems) (definitions []problem.Definition, origin entry) {
-	if e.fields["sif"] != nil {
-		return r.sifDefinitions(e), origin
-	}
-	if node := e.fields["params"]; node != nil {
-		r.Fail(node, "in an entry of problems, params belongs to a SIF file, as in {sif: ARWHEAD, params: {N: 1000}}")
-	}
-	if e.fields["restore"] != nil {
-		return r.restorations(e), origin
-	}
-	if node := e.fields["noise"]; node != nil {
-		r.Fail(node, "noise belongs to an image, as in {restore: photo.png, noise: 0.5}")
+	if source, found := r.sourceOf(e); found {
+		return source.read(r, e), origin
 	}
 	node := r.catalogueName(e, "problem", newProblemKeys)
 	if node == nil {
-		return []problem.Definition{r.newProblem(e)}, origin
+		return r.withParams(r.newProblems(e), e.fields["params"]), origin
 	}
 	name := r.oneName(node, "problem")
 	if origin, ok := r.findOwn(own, node, name); ok {
-		return []problem.Definition{r.newProblem(origin)}, origin
+		return r.withParams(r.newProblems(origin), origin.fields["params"], e.fields["params"]), origin
+	}
+	if params := e.fields["params"]; params != nil {
+		r.Fail(params, "a built-in problem has no params; in an entry of problems, params belongs to a SIF file, as in {sif: ARWHEAD, params: {N: 1000}}, or to a formula of your own")
 	}
 	if sif.IsSetName(name) {
 		return r.sifSet(node), origin
@@ -114,12 +108,12 @@ var andreiNames = sync.OnceValue(func() map[string]string {
 	return byKey
 })
 
-func (r *problemReader) newProblem(e entry) problem.Definition {
+// newProblems reads an entry with a formula.
+func (r *problemReader) newProblems(e entry) []problem.Definition {
 	d := problem.Definition{
 		Name:     r.Name(e.fields["name"], "name"),
 		Title:    r.Name(e.fields["title"], "title"),
 		Note:     r.Prose(e.fields["note"], "note"),
-		Data:     r.data(e.fields["data"]),
 		F:        r.Formula(e.fields["f"], "f"),
 		Where:    r.where(e.fields["where"]),
 		Start:    r.point(e.fields["start"], "start"),
@@ -145,13 +139,14 @@ func (r *problemReader) newProblem(e entry) problem.Definition {
 	if andreiNames()[names.Key(d.Name)] == d.Name {
 		r.warnShadow(e, "problem", d.Name)
 	}
-	return d
+	return r.withData(d, e.fields["data"])
 }
 
-// hasDimensionFormula reports whether the entry computes its dimension from its data.
+// hasDimensionFormula reports whether the entry computes its dimension from its data or params.
 func (r *problemReader) hasDimensionFormula(e entry) bool {
 	node := e.fields["dimensions"]
-	return e.fields["data"] != nil && node != nil && node.Kind == yaml.ScalarNode && !yamldoc.IsNumber(r.Spelling(node, "dimensions"))
+	hasNumbers := e.fields["data"] != nil || e.fields["f"] != nil && e.fields["params"] != nil
+	return hasNumbers && node != nil && node.Kind == yaml.ScalarNode && !yamldoc.IsNumber(r.Spelling(node, "dimensions"))
 }
 
 // point reads a start or a solution, if there is one.

@@ -133,7 +133,7 @@ func (r *reader) sweep(s *Sweep, root *yaml.Node, files fileSource) {
 	}
 
 	ofMethods := methodReader{gridReader{*r, map[settingAt][]choice{}}}
-	ofProblems := problemReader{fileReader{reader: *r, fileSource: files}}
+	ofProblems := problemReader{fileReader: fileReader{reader: *r, fileSource: files}}
 	ofReport := reportReader{*r}
 
 	// Both are counted before either is multiplied out, so that a refusal is cheap.

@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -9,17 +10,22 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
-	"github.com/cgsweep/cgsweep/internal/task/setting"
+	"github.com/cgsweep/cgsweep/internal/source"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
 // A problemReader reads the section problems.
-type problemReader struct{ fileReader }
+type problemReader struct {
+	fileReader
+	// verified counts, for each entry, the problems that have been verified.
+	verified map[*yaml.Node]int
+}
 
 // A problemEntry is a Problem together with its place in the file. Entries that ask
 // for the same problem share one problemEntry.
@@ -27,6 +33,10 @@ type problemEntry struct {
 	Problem
 	// entry also has the keys of the entry that defines the problem, if that is another one.
 	entry
+	description source.Description
+	identity    func() source.Identity
+	// isOwn is false for a built-in problem, and for one from the folder of SIF files.
+	isOwn bool
 	// ownStart is true if the entry replaces the start that the problem was defined with.
 	ownStart bool
 	// onlyDimension is the only n that the problem has, or 0 if it has many. A problem
@@ -38,6 +48,7 @@ type problemEntry struct {
 
 // problems reads the problems and counts their instances.
 func (r *problemReader) problems(top yamldoc.Fields) (problems []*problemEntry, instances float64) {
+	r.verified = map[*yaml.Node]int{}
 	sweepDimensions, sweepStarts := r.dimensions(top["dimensions"]), r.starts(top["starts"], 1)
 	entries := r.entries(top["problems"], "problems", "problem", problemKeys)
 	own := r.ownProblems(entries)
@@ -78,10 +89,8 @@ func (r *problemReader) problems(top yamldoc.Fields) (problems []*problemEntry, 
 		}
 	}
 
-	labels := problemLabels{}
+	r.labelProblems(problems, byLabel)
 	for _, p := range problems {
-		p.Label += p.differences(byLabel[p.Label])
-		r.claimForProblem(labels, p)
 		instances += float64(len(p.Dimensions)) * float64(p.Starts)
 	}
 	return problems, instances
@@ -90,10 +99,12 @@ func (r *problemReader) problems(top yamldoc.Fields) (problems []*problemEntry, 
 // dimensionsOf returns the dimensions that are asked of a problem. The dimensions of
 // the whole sweep do not apply to a problem that has only one.
 func (r *problemReader) dimensionsOf(p *problemEntry, ofEntry, ofSweep []int) []int {
-	if d := p.Spec; d.SIF != (problem.File{}) && d.Start.IsZero() && d.Measures == nil {
-		// The file has just been decoded, which can take seconds, and nothing else is to be checked.
-		p.onlyDimension, _ = strconv.Atoi(d.Dimension)
-	} else if d.Dimension != "" || d.F == "" {
+	only, err := strconv.Atoi(p.Spec.Dimension)
+	switch {
+	case err == nil && !p.isOwn && p.fields["start"] == nil && p.Spec.Measures == nil:
+		// Nothing is to be checked, and to decode a file again can take seconds.
+		p.onlyDimension = only
+	case p.Spec.Dimension != "" || p.description.Start != "":
 		compiled := r.compile(p)
 		p.onlyDimension = compiled.Dimension()
 		r.check(p, compiled, []int{p.onlyDimension})
@@ -113,27 +124,10 @@ func (r *problemReader) dimensionsOf(p *problemEntry, ofEntry, ofSweep []int) []
 	return []int{p.Spec.DefaultDimension}
 }
 
-// differences returns the text, such as " noise=0.3", that tells a problem apart from
-// the others with the same label.
-func (p *problemEntry) differences(sameLabel []*problemEntry) (text string) {
-	if slices.ContainsFunc(sameLabel, func(other *problemEntry) bool { return other.Spec.Noise != p.Spec.Noise }) && p.Spec.Noise > 0 {
-		text += " noise=" + setting.FormatNumber(p.Spec.Noise)
-	}
-	text += p.sifDifferences(sameLabel)
-	if p.ownStart && len(sameLabel) > 1 && (text == "" || p.startsDiffer(sameLabel)) {
-		text += " start=" + formatPoint(p.Spec.Start)
-	}
-	return text
-}
-
-func (p *problemEntry) startsDiffer(others []*problemEntry) bool {
-	return slices.ContainsFunc(others, func(other *problemEntry) bool { return !reflect.DeepEqual(other.Spec.Start, p.Spec.Start) })
-}
-
 // sameProblem returns the earlier entry that differs from p only in its dimensions, or nil.
 func (r *problemReader) sameProblem(earlier []*problemEntry, p *problemEntry) *problemEntry {
 	for _, other := range earlier {
-		if !sameDefinition(other.Spec, p.Spec) {
+		if !p.repeats(other) {
 			continue
 		}
 		if other.Starts != p.Starts {
@@ -144,10 +138,12 @@ func (r *problemReader) sameProblem(earlier []*problemEntry, p *problemEntry) *p
 	return nil
 }
 
-// sameDefinition ignores what a set adds to a problem that it shares with another set.
-func sameDefinition(a, b problem.Definition) bool {
-	a.Aliases, a.DefaultDimension = b.Aliases, b.DefaultDimension
-	return reflect.DeepEqual(a, b)
+// repeats reports whether the two would give the same tasks at a dimension that both ask for.
+func (p *problemEntry) repeats(other *problemEntry) bool {
+	a, b := p.Spec, other.Spec
+	// The identity comes last, because it may have to compile the formulas.
+	return reflect.DeepEqual(a.Start, b.Start) && slices.Equal(p.description.Settings, other.description.Settings) && maps.Equal(a.Measures, b.Measures) &&
+		a.Dimension == b.Dimension && a.MultipleOf == b.MultipleOf && a.MinDimension == b.MinDimension && p.identity() == other.identity()
 }
 
 // add sorts dimensions into allowed and skipped, and reports whether all were new.
@@ -203,28 +199,14 @@ func (r *problemReader) problemsOf(e entry, own ownProblems) (problems []*proble
 		} else {
 			maps.Copy(p.Spec.Measures, measures)
 		}
+		p.description, p.identity = p.Spec.Describe(), sync.OnceValue(p.Spec.Identity)
+		p.isOwn = whole.fields["f"] != nil || slices.ContainsFunc(p.Spec.Files(), func(file problem.File) bool { return !strings.HasPrefix(file.Name, sifFolder) })
 		problems = append(problems, p)
 	}
 	if label != "" && slices.ContainsFunc(definitions, func(d problem.Definition) bool { return d.Name != definitions[0].Name }) {
 		r.Fail(e.fields["label"], "a set of problems cannot have one label; remove the label, or list the problems one by one")
 	}
 	return problems, whole
-}
-
-func formatPoint(p problem.Point) string {
-	const longest = 40
-	text := yamldoc.WithoutSpaces(p.Formula)
-	if len(p.Cycle) > 0 {
-		var elements []string
-		for _, element := range p.Cycle[:min(len(p.Cycle), longest)] {
-			elements = append(elements, setting.FormatNumber(element))
-		}
-		text = strings.Join(elements, " ")
-		if len(elements) > 1 {
-			text = "[" + text + "]"
-		}
-	}
-	return yamldoc.Shorten(text, longest)
 }
 
 func (r *problemReader) dimensions(node *yaml.Node) (dimensions []int) {
@@ -271,18 +253,32 @@ func (r *problemReader) check(p *problemEntry, compiled *problem.Problem, dimens
 			r.failFormula(p.entry, p.subject(), err)
 		}
 		// Users cannot act on a warning about what a built-in problem defines.
-		if p.fields["f"] == nil && p.fields["start"] == nil {
+		if p.isOwn || p.fields["start"] != nil {
+			r.warnOf(p, compiled.Warnings(n), warned)
+		}
+	}
+	// The problems of one entry differ only in numbers, so a few stand for all.
+	const mostVerified = 3
+	if p.isOwn && r.verified[p.at] < mostVerified {
+		r.verified[p.at]++
+		if warnings := compiled.Verify(context.Background(), dimensions); warnings != nil {
+			r.verified[p.at] = mostVerified
+			r.warnOf(p, warnings, map[string]bool{})
+		}
+	}
+}
+
+// warnOf passes on the warnings about those keys that are not yet among warned, and adds the keys.
+func (r *problemReader) warnOf(p *problemEntry, warnings []error, warned map[string]bool) {
+	earlier := maps.Clone(warned)
+	for _, warning := range warnings {
+		fault, ok := errors.AsType[*formula.Error](warning)
+		if !ok || earlier[fault.Field] {
 			continue
 		}
-		for _, warning := range compiled.Warnings(n) {
-			fault, ok := errors.AsType[*formula.Error](warning)
-			if !ok || warned[fault.Field] {
-				continue
-			}
-			if node := r.formulaNode(p.entry, fault.Field); node != nil {
-				warned[fault.Field] = true
-				r.Warn(node, "%s of %s: %s", fault.Field, p.subject(), fault.Cause)
-			}
+		if node := r.formulaNode(p.entry, fault.Field); node != nil {
+			warned[fault.Field] = true
+			r.Warn(node, "%s of %s: %s", fault.Field, p.subject(), fault.Cause)
 		}
 	}
 }

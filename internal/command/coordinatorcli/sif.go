@@ -100,7 +100,14 @@ func sifProblem(cmd *cobra.Command, path string, params []string) (*task.Problem
 			return nil, fmt.Errorf("--sif-param takes a name and a number, as in N=1000, not %q", param)
 		}
 	}
-	return task.NewProblemWith(d, func(problem.File) ([]byte, error) { return content, nil })
+	p, err := task.NewProblemWith(d, func(problem.File) ([]byte, error) { return content, nil })
+	if err != nil {
+		return nil, err
+	}
+	for _, warning := range p.Verify(cmd.Context(), p.Dimension) {
+		warnOf(cmd, []string{strings.TrimPrefix(warning.Error(), "sif: ")})
+	}
+	return p, nil
 }
 
 // listSIFProblems prints a row for each unconstrained problem, and then names the other files.
@@ -114,6 +121,9 @@ func listSIFProblems(w io.Writer, paths []string) error {
 		var model *sif.Model
 		if err == nil {
 			model, err = file.Decode(nil)
+		}
+		if err == nil && len(paths) > 1 {
+			err = model.CheckInSet()
 		}
 		name := printable.Text(sif.ProblemName(path))
 		switch fault, isFault := errors.AsType[*sif.Error](err); {
@@ -131,7 +141,7 @@ func listSIFProblems(w io.Writer, paths []string) error {
 		return err
 	}
 	for _, reason := range slices.Sorted(maps.Keys(excluded)) {
-		fmt.Fprintf(w, "\nThe set leaves out %s with %s: %s\n", english.Plural(len(excluded[reason]), "problem", ""), reason, strings.Join(excluded[reason], " "))
+		fmt.Fprintf(w, "\nThe set leaves out %s with %s: %s\n", english.Plural(len(excluded[reason]), "problem", ""), reason, strings.Join(excluded[reason], " ")+reason.Advice())
 	}
 	for _, fault := range broken {
 		fmt.Fprintf(w, "\nThe set leaves out %s\n", fault)

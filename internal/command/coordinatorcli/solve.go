@@ -21,7 +21,6 @@ import (
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/internal/text/bytesize"
 	"github.com/cgsweep/cgsweep/pkg/messages"
-	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 	"github.com/cgsweep/cgsweep/pkg/sweep"
 )
@@ -72,7 +71,7 @@ as a flag replaces the file's and the method's own.`,
 			if err != nil {
 				return badinput.Mark(err)
 			}
-			return flags.solve(cmd, tasks, file.Content)
+			return flags.solve(cmd, tasks)
 		},
 	}
 	set := cmd.Flags()
@@ -122,7 +121,7 @@ func (f *solveFlags) tasks(cmd *cobra.Command, file *sweep.Sweep) (tasks []label
 	return tasks, nil
 }
 
-func (f *solveFlags) solve(cmd *cobra.Command, tasks []labelledTask, contents problem.Contents) (err error) {
+func (f *solveFlags) solve(cmd *cobra.Command, tasks []labelledTask) (err error) {
 	traces, solutions := make([]trace, len(tasks)), make([]report.Solution, len(tasks))
 	// The files are opened before the runs, so that a bad path costs no run.
 	if f.solution != "" {
@@ -159,7 +158,7 @@ func (f *solveFlags) solve(cmd *cobra.Command, tasks []labelledTask, contents pr
 	if f.out == "" {
 		return nil
 	}
-	if err := drawSolutions(cmd.Context(), f.out, tasks[0].Task, contents, solutions); err != nil {
+	if err := drawSolutions(cmd.Context(), f.out, tasks[0].Task, solutions); err != nil {
 		return err
 	}
 	return drawTraces(cmd, f.out, traces)
@@ -184,7 +183,7 @@ func (f *solveFlags) run(ctx context.Context, t labelledTask, iterates *trace, s
 		}
 	}
 	var runner task.Runner
-	if f.solution != "" || f.out != "" && t.Problem.Spec.Restore != (problem.File{}) {
+	if f.solution != "" || f.out != "" && t.Problem.Image() != nil {
 		runner.OnSolution = func(x []float64) { solution.X = slices.Clone(x) }
 	}
 	team := threads.NewTeam(cmp.Or(f.threads, worker.DefaultSlots()))

@@ -12,7 +12,6 @@ import (
 	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/internal/text/names"
 	"github.com/cgsweep/cgsweep/pkg/messages"
-	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 	"github.com/cgsweep/cgsweep/pkg/sweep"
 )
@@ -37,8 +36,8 @@ func (f *solveFlags) chooseProblem(cmd *cobra.Command, file *sweep.Sweep) (*task
 		return nil, 0, fmt.Errorf("say at which dimension to solve %s, as in --dimension 1000", p.Spec.Name)
 	}
 	if err := p.Check(n); err != nil {
-		if p.Spec.SIF != (problem.File{}) {
-			err = fmt.Errorf("%w; a SIF file sets its own dimension, from parameters such as --sif-param N=1000", err)
+		if hint := p.Spec.Describe().DimensionHint; hint != "" {
+			err = fmt.Errorf("%w; %s", err, hint)
 		}
 		return nil, 0, fmt.Errorf("%s at --dimension %d: %w", p.Spec.Name, n, err)
 	}

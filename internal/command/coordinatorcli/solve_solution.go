@@ -10,9 +10,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/report"
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
-	"github.com/cgsweep/cgsweep/internal/source/restore"
 	"github.com/cgsweep/cgsweep/internal/task"
-	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
@@ -76,30 +74,14 @@ func writeSolutions(w io.Writer, solutions []report.Solution) error {
 }
 
 // drawSolutions draws the restored images, or the paths on a problem with two variables.
-func drawSolutions(ctx context.Context, dir string, t task.Task, contents problem.Contents, solutions []report.Solution) (err error) {
-	var scene report.Scene
-	switch d := t.Problem.Spec; {
-	case d.Restore != problem.File{}:
-		scene.Restoration, err = restoration(d, contents)
-	case t.Dimension == 2:
-		scene.F, err = plane(ctx, t.Problem)
-	}
-	if err != nil {
-		return err
+func drawSolutions(ctx context.Context, dir string, t task.Task, solutions []report.Solution) (err error) {
+	scene := report.Scene{Restoration: t.Problem.Image()}
+	if scene.Restoration == nil && t.Dimension == 2 {
+		if scene.F, err = plane(ctx, t.Problem); err != nil {
+			return err
+		}
 	}
 	return report.SaveSolutions(ctx, dir, scene, solutions)
-}
-
-func restoration(d problem.Definition, contents problem.Contents) (*restore.Problem, error) {
-	content, err := contents(d.Restore)
-	if err != nil {
-		return nil, err
-	}
-	original, err := restore.Decode(content)
-	if err != nil {
-		return nil, err
-	}
-	return restore.New(original, d.Noise)
 }
 
 // plane returns f as a function of its two variables.

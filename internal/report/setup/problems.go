@@ -11,6 +11,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/report/mathtex"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
+	"github.com/cgsweep/cgsweep/internal/source"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
 
@@ -45,20 +46,16 @@ func (s Study) entries() []*entry {
 	return entries
 }
 
-// A collection is a published set of problems.
-type collection struct{ name, citation string }
-
 var (
-	cutest = collection{"CUTEst", "Gould, Orban and Toint, Comput. Optim. Appl. 60 (2015)"}
 	// builtInSets maps the built-in sets to their sources.
-	builtInSets = map[string]collection{
-		"andrei-all": {"the collection of Andrei", "Andrei, Adv. Model. Optim. 10 (2008)"},
-		"mgh":        {"the collection of Moré, Garbow and Hillstrom", "Moré, Garbow and Hillstrom, ACM Trans. Math. Softw. 7 (1981)"},
-		"small":      {"the common test functions of two variables", ""},
+	builtInSets = map[string]source.Collection{
+		"andrei-all": {Name: "the collection of Andrei", Citation: "Andrei, Adv. Model. Optim. 10 (2008)"},
+		"mgh":        {Name: "the collection of Moré, Garbow and Hillstrom", Citation: "Moré, Garbow and Hillstrom, ACM Trans. Math. Softw. 7 (1981)"},
+		"small":      {Name: "the common test functions of two variables"},
 	}
 	// collections goes by a problem's name and formula, because a user's problem may have the name of a built-in one.
-	collections = sync.OnceValue(func() map[[2]string]collection {
-		all := make(map[[2]string]collection)
+	collections = sync.OnceValue(func() map[[2]string]source.Collection {
+		all := make(map[[2]string]source.Collection)
 		for _, set := range slices.Backward(slices.Sorted(maps.Keys(builtInSets))) {
 			members, _ := problem.Set(set)
 			for _, d := range members {
@@ -69,9 +66,10 @@ var (
 	})
 )
 
-func collectionOf(d problem.Definition) (c collection, found bool) {
-	if d.SIF.Hash != "" {
-		return cutest, true
+func collectionOf(d problem.Definition) (c source.Collection, found bool) {
+	c = d.Describe().Collection
+	if c.Name != "" {
+		return c, true
 	}
 	c, found = collections()[[2]string{d.Name, d.F}]
 	return c, found
@@ -79,20 +77,26 @@ func collectionOf(d problem.Definition) (c collection, found bool) {
 
 func (s Study) problems() Text {
 	var sources []Text
-	var own, images []*entry
-	seen, seenFunctions := make(map[collection]bool), make(map[string]bool)
+	var own []*entry
+	var accounts []source.Account
+	seen, seenFunctions := make(map[source.Collection]bool), make(map[string]bool)
 	dimensions, perturbed := []int{}, false
 	for _, e := range s.entries() {
 		dimensions, perturbed = append(dimensions, e.dimensions...), perturbed || e.defined && e.starts > 1
-		function := fmt.Sprint(e.definition.F, e.definition.Where, e.definition.Data)
+		account := e.definition.Describe().Account
 		switch c, found := collectionOf(e.definition); {
 		case !e.defined || seen[c]:
 		case found:
-			seen[c], sources = true, append(sources, words("%s", c.name).add(cite(c.citation)))
-		case e.definition.Restore.Hash != "":
-			images = append(images, e)
-		case !seenFunctions[function]:
-			seenFunctions[function], own = true, append(own, e)
+			seen[c], sources = true, append(sources, words("%s", c.Name).add(cite(c.Citation)))
+		case account.Summary != "":
+			if !slices.Contains(accounts, account) {
+				accounts = append(accounts, account)
+			}
+		default:
+			function := e.definition.Identity().Function
+			if !seenFunctions[function] {
+				seenFunctions[function], own = true, append(own, e)
+			}
 		}
 	}
 	dimensions = slices.DeleteFunc(dimensions, func(n int) bool { return n == 0 })
@@ -109,16 +113,10 @@ func (s Study) problems() Text {
 	if perturbed {
 		text = text.add(prose(`Each further start of a problem moves every $x_i$ of its own start at random, by up to $0.1 \max\lbrace 1, \vert x_i\vert\rbrace$. `))
 	}
-	return text.add(restoration(images), ownProblems(own))
-}
-
-func restoration(images []*entry) Text {
-	if images == nil {
-		return nil
+	for _, a := range accounts {
+		text = text.add(words("%s", a.Summary), cite(a.Citation), prose(". "+a.Details+" "))
 	}
-	return words("The image problems remove salt-and-pepper noise in two phases").add(cite("Chan, Ho and Nikolova, IEEE Trans. Image Process. 14 (2005)"),
-		prose(`. An adaptive median filter marks the noisy pixels and gives the start. These pixels are the unknowns, and $f$ is the sum of $\sqrt{t^2 + 100}$ `+
-			`over the differences $t$ of all pairs of neighbouring pixels with at least one unknown, on a scale from 0 to 255. `))
+	return text.add(ownProblems(own))
 }
 
 // mostOwnProblems get their formulas in the text.
@@ -127,9 +125,15 @@ const mostOwnProblems = 20
 func ownProblems(entries []*entry) (text Text) {
 	for _, e := range entries[:min(len(entries), mostOwnProblems)] {
 		d := e.definition
-		f := &formulas{mathtex.Printer{Own: slices.Sorted(maps.Keys(d.Where))}, d.Where}
+		f := &formulas{mathtex.Printer{Own: slices.AppendSeq(slices.Sorted(maps.Keys(d.Where)), maps.Keys(d.Params))}, d.Where}
 		text = text.add(words("The problem %s is", e.label), f.withDefinitions(display("f(x) = "+f.Formula(d.F)))).ended(".")
-		var data []Text
+		var params, data []Text
+		for _, name := range slices.Sorted(maps.Keys(d.Params)) {
+			params = append(params, inline(mathtex.Symbol(name)+" = "+mathtex.Number(d.Params[name])))
+		}
+		if params != nil {
+			text = text.add(words("It has "), list(params)).ended(".")
+		}
 		for _, name := range slices.Sorted(maps.Keys(d.Data)) {
 			origin := words(" from the sweep file")
 			if file := d.Data[name].File; file.Name != "" {
@@ -151,7 +155,7 @@ func ownProblems(entries []*entry) (text Text) {
 func (s Study) Problems(embedLaTeX bool) (t table.Table, rows int) {
 	var cells [][]table.Cell
 	entries, note, anyTitle, anyStarts := s.entries(), "", false, false
-	anyCUTEst := slices.ContainsFunc(entries, func(e *entry) bool { return e.definition.SIF.Hash != "" })
+	anyCUTEst := slices.ContainsFunc(entries, func(e *entry) bool { return e.definition.Describe().Collection == source.CUTEst })
 	for _, e := range entries {
 		start, latex := startOf(e.definition)
 		if strings.HasSuffix(start, "…)") {
@@ -176,15 +180,13 @@ func (s Study) Problems(embedLaTeX bool) (t table.Table, rows int) {
 
 // fileName leaves out the folder, which means nothing to the reader of a paper.
 func fileName(file problem.File) string {
-	return oneLine(file.Name[strings.LastIndexAny(file.Name, `/\`)+1:])
+	return oneLine(source.BaseName(file.Name))
 }
 
 func titleOf(d problem.Definition, besideCUTEst bool) string {
-	switch {
-	case d.SIF.Hash != "":
-		return strings.TrimSuffix("CUTEst, class "+oneLine(d.Title), ", class ")
-	case d.Restore.Hash != "":
-		return fmt.Sprintf("%s with %.6g%% noise", fileName(d.Restore), 100*d.Noise)
+	switch own := d.Describe().Title; {
+	case own != "":
+		return oneLine(own)
 	case besideCUTEst && d.Title != "":
 		return oneLine(d.Title) + ", not from CUTEst" // the two can have the same name
 	}
@@ -223,10 +225,6 @@ func startOf(d problem.Definition) (plain, latex string) {
 			texts, numbers = append(texts, "…"), append(numbers, `\ldots`)
 		}
 		return "(" + strings.Join(texts, ", ") + ")", "(" + strings.Join(numbers, ", ") + ")"
-	case d.SIF.Hash != "":
-		return "standard", ""
-	case d.Restore.Hash != "":
-		return "median filter", ""
 	}
-	return "", ""
+	return d.Describe().Start, ""
 }

@@ -1,7 +1,7 @@
 package compare
 
 import (
-	"encoding/json"
+	"cmp"
 	"maps"
 	"math"
 	"slices"
@@ -11,62 +11,52 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/cgsweep/cgsweep/configs"
+	"github.com/cgsweep/cgsweep/internal/source"
 	"github.com/cgsweep/cgsweep/internal/source/sif"
-	"github.com/cgsweep/cgsweep/internal/task"
-	"github.com/cgsweep/cgsweep/internal/task/family"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
 
 // An origin is what is known about the function behind a problem's name. CUTEst's ARWHEAD
 // and the built-in arwhead are different problems, so the name alone is not enough.
 type origin struct {
-	kind problemKind
-	// files identifies a problem that has files, for each dimension. The sizes of a SIF
-	// problem share one name, but each has its own definition.
-	files map[int]string
+	membership membership
+	// sizes identifies each size of a problem whose sizes have definitions of their own.
+	sizes map[int]source.Identity
 }
 
-type problemKind uint8
+// A membership says whether a problem is in CUTEst.
+type membership uint8
 
 const (
-	unknownKind problemKind = iota
-	sifKind
-	otherKind
+	unknownMembership membership = iota
+	inCUTEst
+	notInCUTEst
 )
 
 // with adds what a sweep's definition says about the problem at the given dimensions.
 func (o origin) with(d problem.Definition, dimensions []int) origin {
-	if o.kind = otherKind; d.SIF != (problem.File{}) {
-		o.kind = sifKind
+	description := d.Describe()
+	o.membership = notInCUTEst
+	if description.Collection == source.CUTEst {
+		o.membership = inCUTEst
 	}
-	if len(d.Files()) == 0 {
+	if description.Family == "" {
 		return o
 	}
-	if o.files == nil {
-		o.files = make(map[int]string)
-	}
-	// A renamed file gives the same problem.
-	d.SIF.Name, d.Restore.Name, d.Measures, d.Data = "", "", nil, maps.Clone(d.Data)
-	for name, data := range d.Data {
-		data.File.Name = ""
-		d.Data[name] = data
-	}
-	start, _ := json.Marshal(d.Start) // its numbers are finite
+	sizes := make(map[int]source.Identity)
 	for _, n := range dimensions {
-		o.files[n] = family.FunctionKey(d) + string(start)
+		sizes[n] = d.Identity()
 	}
-	return o
+	return o.joined(origin{sizes: sizes})
 }
 
 // joined returns what two origins of one problem say together.
 func (o origin) joined(other origin) origin {
-	if o.kind == unknownKind {
-		o.kind = other.kind
-	}
-	if other.files != nil {
-		files := maps.Clone(other.files)
-		maps.Copy(files, o.files)
-		o.files = files
+	o.membership = cmp.Or(o.membership, other.membership)
+	if other.sizes != nil {
+		sizes := maps.Clone(other.sizes)
+		maps.Copy(sizes, o.sizes)
+		o.sizes = sizes
 	}
 	return o
 }
@@ -94,9 +84,9 @@ func (r *Results) guessOrigins() {
 			isFromCUTEst = cutestNames()[name]
 		}
 		if isFromCUTEst {
-			r.origins[name] = origin{kind: sifKind}
+			r.origins[name] = origin{membership: inCUTEst}
 		} else if builtIn == name {
-			r.origins[name] = origin{kind: otherKind}
+			r.origins[name] = origin{membership: notInCUTEst}
 		}
 	}
 }
@@ -137,7 +127,7 @@ var cutestNames = sync.OnceValue(func() map[string]bool {
 // contradicts reports whether two sources mean different functions or starts.
 func (r *Results) contradicts(name string, other *Results, otherName string) bool {
 	first, second := r.origins[name], other.origins[otherName]
-	if first.kind != unknownKind && second.kind != unknownKind && first.kind != second.kind {
+	if first.membership != unknownMembership && second.membership != unknownMembership && first.membership != second.membership {
 		return true
 	}
 	a, defined := r.Definitions[name]
@@ -145,17 +135,13 @@ func (r *Results) contradicts(name string, other *Results, otherName string) boo
 	if !defined || !otherDefined {
 		return false
 	}
-	if first.files == nil && second.files == nil {
-		a.Measures, b.Measures = nil, nil
-		x, errX := task.NewProblem(a)
-		y, errY := task.NewProblem(b)
-		return errX != nil || errY != nil || x.Digest != y.Digest
+	if first.sizes == nil || second.sizes == nil {
+		return a.Identity() != b.Identity()
 	}
-	for n, identity := range first.files {
-		if otherIdentity, shared := second.files[n]; shared && identity != otherIdentity {
+	for n, identity := range first.sizes {
+		if otherIdentity, shared := second.sizes[n]; shared && identity != otherIdentity {
 			return true
 		}
 	}
-	// Without a shared dimension, only SIF problems can be sizes of one problem.
-	return first.kind != sifKind && !maps.Equal(first.files, second.files)
+	return false
 }

@@ -88,3 +88,20 @@ func originalName(name string) string {
 	}
 	return renamed.ReplaceAllString(strings.ToUpper(name), "$1")
 }
+
+// CheckInSet returns an [*Error] if the set of all unconstrained problems leaves the model
+// out. A published table of the set must keep its rows, so fixed variables still do that.
+func (m *Model) CheckInSet() error {
+	if m.Fixed == nil {
+		return nil
+	}
+	return &Error{Cause: "the problem has fixed variables" + FixedVariables.Advice(), Excluded: FixedVariables}
+}
+
+// Advice returns the end of a message about the problems that the set leaves out.
+func (e Exclusion) Advice() string {
+	if e == FixedVariables {
+		return "; to solve one in its free variables, name it as in {sif: NAME}"
+	}
+	return ""
+}

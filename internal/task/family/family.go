@@ -7,7 +7,7 @@
 package family
 
 import (
-	"encoding/json"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -27,8 +27,9 @@ type Problem struct {
 }
 
 // Functions numbers the problems from 0, in the order of their first appearance. Two
-// get one number if their labels have the same name, or if they define the same function.
-func Functions(problems []Problem) []int { return number(problems, nameOf, functionOf) }
+// get one number if their labels have the same name and their formulas the same params,
+// or if they define the same function.
+func Functions(problems []Problem) []int { return number(problems, nameWithParams, functionOf) }
 
 // Families is like [Functions], but also gives one number to problems that have the
 // same formula with other data, and to the known relatives in the published collections.
@@ -74,20 +75,25 @@ func number(problems []Problem, keys ...func(Problem) string) []int {
 
 func nameOf(p Problem) string { return label.Parse(p.Label).Name }
 
+// nameWithParams adds those settings whose values count as problems of their own.
+func nameWithParams(p Problem) string {
+	name := nameOf(p)
+	if p.Definition == nil {
+		return name
+	}
+	for _, s := range p.Definition.Describe().Settings {
+		if s.Separates {
+			name += fmt.Sprintf(" %s=%v", s.Name, s.Value)
+		}
+	}
+	return name
+}
+
 func functionOf(p Problem) string {
 	if p.Definition == nil {
 		return ""
 	}
-	return FunctionKey(*p.Definition)
-}
-
-// FunctionKey is the same for two definitions of one function, whatever their names and starts.
-func FunctionKey(d problem.Definition) string {
-	d.Name, d.Title, d.Aliases, d.Note = "", "", nil, ""
-	d.Start, d.Solution = problem.Point{}, problem.Point{}
-	d.MultipleOf, d.MinDimension, d.Unbounded = 0, 0, false
-	text, _ := json.Marshal(d) // the definition was read from JSON or checked before
-	return strings.ReplaceAll(string(text), " ", "")
+	return p.Definition.Identity().Function
 }
 
 // formulaOf leaves out a problem's data and parameters.
@@ -96,10 +102,10 @@ func formulaOf(p Problem) string {
 		return ""
 	}
 	d := p.Definition
-	if d.F == "" {
-		return d.SIF.Hash + d.Restore.Hash
+	if files := d.Files(); d.F == "" && files != nil {
+		return files[0].Hash
 	}
-	return FunctionKey(problem.Definition{F: d.F, Where: d.Where})
+	return problem.Definition{F: d.F, Where: d.Where}.Identity().Function
 }
 
 // relatives match the keys of the names in the built-in sets and in CUTEst. Each

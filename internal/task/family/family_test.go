@@ -10,7 +10,7 @@ import (
 
 func TestFunctionsAndFamilies(t *testing.T) {
 	fit := func(column float64) *problem.Definition {
-		return &problem.Definition{F: "sum(i = 1..n, (x[i] - a)^2)", Params: map[string]float64{"a": column}}
+		return &problem.Definition{F: "sum(i = 1..n, (x[i] - a[1])^2)", Data: map[string]problem.Data{"a": {Values: []float64{column}}}}
 	}
 	problems := []Problem{
 		{"booth start=2", nil},
@@ -29,6 +29,16 @@ func TestFunctionsAndFamilies(t *testing.T) {
 	}
 	if got, want := Families(problems), []int{0, 1, 1, 0, 1, 1, 2, 2, 3, 4}; !slices.Equal(got, want) {
 		t.Errorf("the families are %v, want %v", got, want)
+	}
+}
+
+func TestEachValueOfAParameterIsAFunctionOfOneFamily(t *testing.T) {
+	ridge := func(c float64) *problem.Definition {
+		return &problem.Definition{F: "c*x[1]^2", Params: map[string]float64{"c": c}}
+	}
+	problems := []Problem{{"ridge c=1", ridge(1)}, {"ridge c=2", ridge(2)}}
+	if functions, families := Functions(problems), Families(problems); functions[1] != 1 || families[1] != 0 {
+		t.Errorf("the functions are %v, and the families %v", functions, families)
 	}
 }
 
