@@ -14,5 +14,7 @@ var (
 	methodKeys    = slices.Concat([]string{"method", "name", "label"}, gridKeys, newMethodKeys)
 
 	newProblemKeys = []string{"f", "data", "where", "solution", "multiple_of", "min_dimension", "unbounded", "title", "aliases", "note"}
-	problemKeys    = slices.Concat([]string{"problem", "name", "label", "dimensions", "start", "starts", "measures", "restore", "noise", "sif", "params"}, newProblemKeys)
+	// formulaProblemKeys are those of an entry that has a formula or names a problem.
+	formulaProblemKeys = slices.Concat([]string{"problem", "name", "dimensions", "params"}, commonProblemKeys, newProblemKeys)
+	problemKeys        = withKeysOfSources(slices.Clone(formulaProblemKeys))
 )

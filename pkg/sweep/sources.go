@@ -24,11 +24,7 @@ type problemSource struct {
 	read     func(*problemReader, entry) []problem.Definition
 }
 
-var (
-	commonProblemKeys = []string{"label", "start", "starts", "measures"}
-	// formulaProblemKeys are those of an entry that has a formula or names a problem.
-	formulaProblemKeys = slices.Concat([]string{"problem", "name", "dimensions", "params"}, commonProblemKeys, newProblemKeys)
-)
+var commonProblemKeys = []string{"label", "start", "starts", "measures"}
 
 var problemSources = []problemSource{
 	{
@@ -42,6 +38,18 @@ var problemSources = []problemSource{
 		example: "an image, as in {restore: photo.png, noise: 0.5}",
 		read:    (*problemReader).restorations,
 	},
+}
+
+// withKeysOfSources adds the keys of all sources that are not yet among keys.
+func withKeysOfSources(keys []string) []string {
+	for _, s := range problemSources {
+		for _, key := range append([]string{s.key}, s.otherKeys...) {
+			if !slices.Contains(keys, key) {
+				keys = append(keys, key)
+			}
+		}
+	}
+	return keys
 }
 
 // sourceOf returns the source that an entry chooses, if any, and checks the entry's keys.
