@@ -51,8 +51,6 @@ func (d formulaSource) compile(_ Contents, scope formula.Scope) (model, error) {
 	return m, err
 }
 
-func (formulaSource) verify(context.Context, *Problem, []int) []error { return nil }
-
 type formulaObjective struct{ *formula.Objective }
 
 func (o formulaObjective) newEvaluator(n int) evaluator {

@@ -71,3 +71,14 @@ func TestAnImpossibleIndexIsAnErrorAndNeverALostTerm(t *testing.T) {
 		}
 	}
 }
+
+func TestASequenceKeepsTheZerosOfASparseMatrix(t *testing.T) {
+	sequence, err := smallData().Sequence("start", "10*W[1, i]")
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := make([]float64, 3)
+	if err := sequence.Fill(got, nil); err != nil || !slices.Equal(got, at{10, 0, 20}) {
+		t.Errorf("got %v and %v", got, err)
+	}
+}

@@ -21,6 +21,8 @@ type Objective struct {
 	graph   *expr.Graph
 	f       *expr.Node
 	compile func(graph *expr.Graph, f *expr.Node) *form
+	// isSequence is set if f is a sum whose terms are wanted one by one.
+	isSequence bool
 
 	// byDimension maps n to its *form.
 	byDimension sync.Map
@@ -57,7 +59,7 @@ func (o *Objective) formFor(n int) *form {
 	defer o.mutex.Unlock()
 	graph := o.graph.Clone()
 	restricted := graph.Restrict(o.f, n)
-	f, listMemory := graph.SkipZeros(restricted)
+	f, listMemory := o.skipZeros(graph, restricted)
 	if f != restricted {
 		f = graph.Restrict(f, n) // the sums over stored entries may be empty too
 	}
@@ -71,6 +73,14 @@ func (o *Objective) formFor(n int) *form {
 	}
 	o.byDimension.Store(n, o.byText[text])
 	return o.byText[text]
+}
+
+func (o *Objective) skipZeros(graph *expr.Graph, f *expr.Node) (_ *expr.Node, memory int64) {
+	if !o.isSequence {
+		return graph.SkipZeros(f)
+	}
+	term, memory := graph.SkipZeros(f.Args[2])
+	return graph.Sum(f.Ref, f.Args[0], f.Args[1], term), memory
 }
 
 func compileWithGradient(graph *expr.Graph, f *expr.Node) *form {
@@ -129,7 +139,7 @@ type Sequence struct{ sum *Objective }
 // CompileSequence returns element i of a vector, where i is the index at depth 0.
 func CompileSequence(graph *expr.Graph, element *expr.Node) *Sequence {
 	sum := graph.Sum(0, graph.Constant(1), graph.Input(DimensionInput, "n", false), element)
-	return &Sequence{&Objective{graph: graph, f: sum, compile: compileTerms}}
+	return &Sequence{&Objective{graph: graph, f: sum, compile: compileTerms, isSequence: true}}
 }
 
 // compileTerms lets the terms of a sum take the place of a gradient: term i is added to element i.

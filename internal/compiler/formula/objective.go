@@ -20,8 +20,15 @@ type Scope struct {
 // Its memory estimate leaves out the data, which all its evaluators share.
 type Objective struct {
 	*eval.Objective
+	Origin
 	text   string
 	checks *checks
+}
+
+// An Origin is what a formula was compiled from.
+type Origin struct {
+	Scope   Scope
+	Written string
 }
 
 // An Evaluator computes an objective at one dimension.
@@ -48,7 +55,7 @@ func (s Scope) compile(field, text string, compile func(*expr.Graph, *expr.Node)
 	defer catch(&err)
 	r := s.resolver(true)
 	root := r.scalar(parse(field, text))
-	return &Objective{compile(r.Graph, root), expr.Canonical(root), r.checksOf(root)}, nil
+	return &Objective{compile(r.Graph, root), Origin{s, text}, expr.Canonical(root), r.checksOf(root)}, nil
 }
 
 // maxDimensionCost limits the formula of a dimension to about a second.

@@ -9,6 +9,7 @@ import (
 // It is safe for concurrent use.
 type Sequence struct {
 	*eval.Sequence
+	Origin
 	text   string
 	checks *checks
 }
@@ -19,11 +20,11 @@ func (s Scope) Sequence(field, text string) (_ *Sequence, err error) {
 	r := s.resolver(false)
 	r.indices = []string{"i"}
 	root := r.scalar(parse(field, text))
-	return &Sequence{eval.CompileSequence(r.Graph, root), expr.Canonical(root), r.checksOf(root)}, nil
+	return &Sequence{eval.CompileSequence(r.Graph, root), Origin{s, text}, expr.Canonical(root), r.checksOf(root)}, nil
 }
 
 // String is like [Objective.String].
 func (s *Sequence) String() string { return s.text }
 
-// Check returns an [*Error] if the bound of a sums or an index of data are out of range at dimension n.
+// Check returns an [*Error] if the bound of a sum or an index of data is out of range at dimension n.
 func (s *Sequence) Check(n int) error { return s.checks.run(n, "i") }

@@ -45,14 +45,17 @@ func (f *Formula) Compare(x []float64, value float64, grad []float64) error {
 // CompareSequence is like [Formula.Compare], for a formula in i and n and the vector that it gives.
 func (f *Formula) CompareSequence(vector []float64) error {
 	name := func(k int) string { return fmt.Sprintf("its element %d", k+1) }
-	return compare(vector, name, func(noise *rand.Rand) ([]float64, error) {
-		e, numbers := f.start(vector, noise), make([]float64, len(vector))
-		for k := range numbers {
-			e.indices = []index{{"i", float64(k + 1)}}
-			numbers[k] = e.value(f.tree).value
-		}
-		return numbers, e.err
-	})
+	return compare(vector, name, func(noise *rand.Rand) ([]float64, error) { return f.elements(vector, noise) })
+}
+
+// elements computes a vector that is as long as the given one.
+func (f *Formula) elements(like []float64, noise *rand.Rand) ([]float64, error) {
+	e, numbers := f.start(like, noise), make([]float64, len(like))
+	for k := range numbers {
+		e.indices = []index{{"i", float64(k + 1)}}
+		numbers[k] = e.value(f.tree).value
+	}
+	return numbers, e.err
 }
 
 func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
