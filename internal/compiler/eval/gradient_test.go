@@ -52,6 +52,7 @@ func TestZeroTimesInfinityDoesNotSpoilAGradientThatExists(t *testing.T) {
 		{"sum(i = 1..n, 1/(1 + exp(x[i])))", at{1000, 0}, at{0, -0.25}},
 		{"exp(-exp(x[1])) + x[1]", at{800}, at{1}},
 		{"tanh(exp(x[1])) + atan(sinh(x[1])) + 1/cosh(x[1])^2 + x[1]", at{800}, at{1}},
+		{"atan2(x[2], exp(x[1])) + x[1]", at{800, 1}, at{1, 0}},
 		{"sqrt(exp(-x[1])) + x[1]", at{800}, at{1}},
 		{"exp(-x[1]^40) + x[1]", at{1e8}, at{1}},
 		{"min(1, exp(x[1]))*x[1]", at{800}, at{1}},
@@ -89,7 +90,7 @@ func TestACuspHasNoFiniteGradient(t *testing.T) {
 		"sqrt(abs(x[1]))", "-sqrt(x[1]^2)", "-(x[1]^2)^(1/3)", "-abs(x[1])^0.5", "-sqrt(x[1]^2 + x[2]^2)",
 		"-(x[1]^4 + x[2]^4)^0.25", "-(x[1]^8)^0.125", "exp(-sqrt(x[1]^2 + x[2]^2))", "-1e-300*sqrt(x[1]^2)",
 		"-sqrt(x[1])^2", "cos(sqrt(x[1]))", "cos(sqrt(x[1])) + max(x[2], -1)^2", "-sqrt(x[1])*sqrt(x[2])", "(x[1]^(1/3))^3",
-		"1/(1 + 1/x[1])", "exp(log(x[1]))", "atan(1/x[1])", "acos(1 - x[1]^2)", "atan2(x[1], x[2])", "sqrt(max(0, x[1]))",
+		"1/(1 + 1/x[1])", "exp(log(x[1]))", "atan(1/x[1])", "atan2(1, 1/x[1])", "acos(1 - x[1]^2)", "atan2(x[1], x[2])", "sqrt(max(0, x[1]))",
 		"sqrt(x[1]^2)^3 - sqrt(x[2]^2)", "-sum(i = 1..n, sum(j = 1..n, sqrt((x[i] - x[j])^2)))",
 	} {
 		value, grad := evaluate(t, f, at{0, 0})

@@ -49,6 +49,9 @@ func (d *derivation) throughOp(n *expr.Node, a adjoint) {
 	case vec.Atan2:
 		// Dividing by the larger operand keeps u² + v² from overflow and underflow.
 		larger := d.Apply(vec.Max, d.Apply(vec.Abs, u), d.Apply(vec.Abs, v))
+		if d.isCareful() {
+			a = d.only(d.Apply(vec.Less, larger, d.Constant(math.Inf(1))), a) // both slopes tend to 0 there
+		}
 		p, q := d.Over(u, larger), d.Over(v, larger)
 		quotient := d.scaled(a, vec.Div, d.Plus(d.Times(p, u), d.Times(q, v)))
 		d.chain(u, quotient, q)
