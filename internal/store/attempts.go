@@ -4,6 +4,9 @@ import (
 	"context"
 	"crypto/rand"
 	"database/sql"
+	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 )
 
@@ -11,6 +14,51 @@ import (
 // is deleted, or is started again with --fresh. Interruptions do not end it. Checkpoints carry its
 // name, which begins with the identity of the database: a folder of checkpoints may
 // be shared with other coordinators, whose files must stay.
+
+// loadIdentity gives a database that was copied or moved a new identity. Otherwise a
+// copy would take the original's checkpoints for its own, and remove them. Its attempts
+// keep the second part of their names, by which they still find those checkpoints.
+func (s *Store) loadIdentity(ctx context.Context, tx *sql.Tx) error {
+	here, err := placeOf(s.path)
+	if err != nil {
+		return err
+	}
+	var place string
+	if err := tx.QueryRowContext(ctx, `SELECT name, place FROM identity`).Scan(&s.identity, &place); err != nil || place == here {
+		return err
+	}
+	s.formerIdentity = s.identity
+	err = tx.QueryRowContext(ctx, `UPDATE identity SET name = lower(hex(randomblob(6))), place = ? RETURNING name`, here).Scan(&s.identity)
+	if err != nil {
+		return err
+	}
+	_, err = tx.ExecContext(ctx, `UPDATE sweeps SET attempt = replace(attempt, ?, ?)`, s.formerIdentity+"-", s.identity+"-")
+	return err
+}
+
+func placeOf(file string) (string, error) {
+	path, err := filepath.Abs(file)
+	if err != nil {
+		return "", err
+	}
+	if path, err = filepath.EvalSymlinks(path); err != nil {
+		return "", err
+	}
+	info, err := os.Stat(path)
+	if err != nil {
+		return "", err
+	}
+	return fmt.Sprint(path, " ", fileNumber(info)), nil
+}
+
+// RenamedAttempt returns the name that an attempt has got because this database was
+// copied or moved since it was last opened. It returns other names as they are.
+func (s *Store) RenamedAttempt(attempt string) string {
+	if rest, renamed := strings.CutPrefix(attempt, s.formerIdentity+"-"); renamed && s.formerIdentity != "" {
+		return s.identity + "-" + rest
+	}
+	return attempt
+}
 
 func (s *Store) newAttempt() string { return s.identity + "-" + strings.ToLower(rand.Text()[:10]) }
 

@@ -88,14 +88,14 @@ func (s *Store) Resume(ctx context.Context, name string) (ledger *Ledger, err er
 }
 
 func (s *Store) begin(ctx context.Context, tx *sql.Tx, plan *Plan, summary Summary) (*Ledger, error) {
-	text, err := encodePlan(plan)
+	text, err := EncodePlan(plan)
 	if err != nil {
 		return nil, err
 	}
 	_, err = tx.ExecContext(ctx, `
 		INSERT INTO sweeps (name, state, fresh, submitted, schedule, version, created, tasks, done, errors, attempt)
 		VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, 0, 0, ?9)
-		ON CONFLICT DO UPDATE SET state = ?2, fresh = ?3, submitted = ?4, version = ?6, tasks = ?8, ended = NULL, attempt = ?9`,
+		ON CONFLICT DO UPDATE SET state = ?2, fresh = ?3, submitted = ?4, version = ?6, tasks = ?8, ended = NULL, reason = '', attempt = ?9`,
 		summary.Name, Running, summary.Fresh, summary.Submitted, summary.Schedule, version.String(), summary.Created.UnixMilli(), plan.Len(),
 		cmp.Or(summary.Attempt, s.newAttempt()))
 	if err != nil {
@@ -114,7 +114,7 @@ func (s *Store) begin(ctx context.Context, tx *sql.Tx, plan *Plan, summary Summa
 	if len(files) > 0 {
 		// The ledger gets the stored plan, which does not keep the files in memory.
 		outlines := plan.outlines
-		if plan, err = s.decodePlan([]byte(text)); err != nil {
+		if plan, err = DecodePlan([]byte(text), s.Content); err != nil {
 			return nil, err
 		}
 		plan.outlines = outlines
@@ -137,18 +137,15 @@ func openLedger(ctx context.Context, tx *sql.Tx, sw Sweep) (*Ledger, error) {
 		}
 	}
 	l := &Ledger{Sweep: sw, Stored: make([]bool, sw.Tasks), keys: k}
-	l.Done, l.Errors = 0, 0
-	err = eachListed(ctx, tx, sw, k, listOwn, func(index int, failed bool) {
+	l.Tally = Tally{}
+	err = eachListed(ctx, tx, sw, k, listOwn, func(index int, status solver.Status) {
 		l.Stored[index] = true
-		l.Done++
-		if failed {
-			l.Errors++
-		}
+		l.Count(status)
 	})
 	if err != nil {
 		return nil, err
 	}
-	_, err = tx.ExecContext(ctx, `UPDATE sweeps SET done = ?, errors = ? WHERE id = ?`, l.Done, l.Errors, sw.ID)
+	_, err = tx.ExecContext(ctx, `UPDATE sweeps SET done = ?, errors = ?, solved = ? WHERE id = ?`, l.Done, l.Errors, l.Solved, sw.ID)
 	return l, err
 }
 

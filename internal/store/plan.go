@@ -109,10 +109,9 @@ func (p *Plan) Blocks() iter.Seq[Block] {
 	}
 }
 
-// The stored JSON of a plan is that of its sweep, with the numerics version, and
-// with a digest in each solver and problem, and the names of a problem's measures.
-
-func encodePlan(p *Plan) (string, error) {
+// EncodePlan returns the stored JSON of a plan. It is that of its sweep, with the numerics
+// version, a digest in each solver and problem, and the names of a problem's measures.
+func EncodePlan(p *Plan) (string, error) {
 	type storedSolver struct {
 		sweep.Solver
 		Digest string `json:"digest"`
@@ -144,10 +143,11 @@ func (s *Store) scanPlan(row *sql.Row) (*Plan, error) {
 	if err := row.Scan(&text); err != nil {
 		return nil, err
 	}
-	return s.decodePlan(text)
+	return DecodePlan(text, s.Content)
 }
 
-func (s *Store) decodePlan(text []byte) (*Plan, error) {
+// DecodePlan reads what [EncodePlan] wrote. The plan takes its files from contents.
+func DecodePlan(text []byte, contents problem.Contents) (*Plan, error) {
 	var stored struct {
 		Path              string
 		Numerics          int
@@ -161,7 +161,7 @@ func (s *Store) decodePlan(text []byte) (*Plan, error) {
 	if err := json.Unmarshal(text, &stored); err != nil {
 		return nil, err
 	}
-	plan := &Plan{Sweep: new(sweep.Sweep), Path: stored.Path, Numerics: stored.Numerics, Contents: s.Content}
+	plan := &Plan{Sweep: new(sweep.Sweep), Path: stored.Path, Numerics: stored.Numerics, Contents: contents}
 	if err := json.Unmarshal(text, plan.Sweep); err != nil {
 		return nil, err
 	}

@@ -12,7 +12,6 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/pkg/messages"
-	"github.com/cgsweep/cgsweep/pkg/solver"
 	"github.com/cgsweep/cgsweep/pkg/sweep"
 )
 
@@ -68,7 +67,7 @@ func (s *Store) Record(ctx context.Context, l *Ledger, results []Result) error {
 		}
 		defer insert.Close()
 
-		failed := 0
+		var added Tally
 		var row []any
 		workerKeys := map[Worker]int64{}
 		for i := range results {
@@ -80,9 +79,7 @@ func (s *Store) Record(ctx context.Context, l *Ledger, results []Result) error {
 				}
 				workerKeys[r.Worker] = worker
 			}
-			if o.Status == solver.Error {
-				failed++
-			}
+			added.Count(o.Status)
 			row = append(row[:0], l.keys.problems[r.Problem], int64(r.Dimension), int64(r.Start), l.keys.solvers[r.Solver], worker)
 			for k := range resultcolumn.All {
 				row = append(row, resultcolumn.All[k].Stored(o))
@@ -91,7 +88,8 @@ func (s *Store) Record(ctx context.Context, l *Ledger, results []Result) error {
 				return err
 			}
 		}
-		_, err = tx.ExecContext(ctx, `UPDATE sweeps SET done = done + ?, errors = errors + ? WHERE id = ?`, len(results), failed, l.ID)
+		_, err = tx.ExecContext(ctx, `UPDATE sweeps SET done = done + ?, errors = errors + ?, solved = solved + ? WHERE id = ?`,
+			added.Done, added.Errors, added.Solved, l.ID)
 		return err
 	})
 }

@@ -7,6 +7,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
 // The queries in this file work on one block of a plan. They read only the
@@ -28,10 +30,10 @@ const (
 				ORDER BY computed DESC LIMIT 1) AS source
 			FROM starts CROSS JOIN json_each(:solvers) AS solvers)`
 
-	listOffers = offers + ` SELECT start, solver, FALSE FROM offers WHERE source IS NOT NULL`
+	listOffers = offers + ` SELECT start, solver, '' FROM offers WHERE source IS NOT NULL`
 
 	listOwn = `
-		SELECT start, solver, status = 'error' FROM results
+		SELECT start, solver, status FROM results
 		WHERE problem = :problem AND dimension = :dimension AND sweep = :sweep AND start < :starts`
 )
 
@@ -94,7 +96,8 @@ func copyReusable(ctx context.Context, tx *sql.Tx, sw Sweep, k keys) error {
 }
 
 // eachListed calls found with the index of each task that listOwn or listOffers yields.
-func eachListed(ctx context.Context, tx *sql.Tx, sw Sweep, k keys, query string, found func(index int, failed bool)) error {
+// The status of an offer is "".
+func eachListed(ctx context.Context, tx *sql.Tx, sw Sweep, k keys, query string, found func(index int, status solver.Status)) error {
 	q, err := prepareBlockQuery(ctx, tx, sw, k, query)
 	if err != nil {
 		return err
@@ -107,14 +110,14 @@ func eachListed(ctx context.Context, tx *sql.Tx, sw Sweep, k keys, query string,
 		if err != nil {
 			return err
 		}
-		var start, solver int64
-		var failed bool
+		var start, solverKey int64
+		var status string
 		err = eachRow(rows, func() error {
-			if err := rows.Scan(&start, &solver, &failed); err != nil {
+			if err := rows.Scan(&start, &solverKey, &status); err != nil {
 				return err
 			}
-			for _, position := range k.positions[solver] {
-				found(b.First+int(start)*len(k.solvers)+position, failed)
+			for _, position := range k.positions[solverKey] {
+				found(b.First+int(start)*len(k.solvers)+position, solver.Status(status))
 			}
 			return nil
 		})
@@ -139,12 +142,16 @@ func (s *Store) Stored(ctx context.Context, plan *Plan) (count int, err error) {
 		if err != nil {
 			return err
 		}
+		numerics, err := numericsOfResults(ctx, tx, old, plan)
+		if err != nil {
+			return err
+		}
 		query := listOffers // the sweep's own results are among them
-		if old.staysFresh() {
+		if old.staysFresh() && numerics == plan.Numerics {
 			query = listOwn
 		}
-		return eachListed(ctx, tx, Sweep{old, plan}, k, query, func(_ int, failed bool) {
-			if !failed {
+		return eachListed(ctx, tx, Sweep{old, plan}, k, query, func(_ int, status solver.Status) {
+			if status != solver.Error {
 				count++
 			}
 		})

@@ -20,7 +20,7 @@ func compute(t testing.TB, db *store.Store, plan *store.Plan, fresh bool, iterat
 		}
 	}
 	testkit.Check(t, db.Record(t.Context(), ledger, missing))
-	testkit.Check(t, db.End(t.Context(), ledger.ID, store.Finished, time.Now()))
+	testkit.Check(t, db.End(t.Context(), store.Summary{ID: ledger.ID, State: store.Finished, Ended: time.Now()}))
 }
 
 func twoTasks(name string) *store.Plan {
@@ -90,12 +90,14 @@ func TestAnAttemptLastsUntilItsSweepFinishesOrIsReplaced(t *testing.T) {
 		then     func(*store.Ledger)
 		obsolete bool
 	}{
-		"cancelled":    {func(l *store.Ledger) { testkit.Check(t, db.End(ctx, l.ID, store.Cancelled, time.Now())) }, false},
+		"cancelled": {func(l *store.Ledger) {
+			testkit.Check(t, db.End(ctx, store.Summary{ID: l.ID, State: store.Cancelled, Ended: time.Now()}))
+		}, false},
 		"begun again":  {func(*store.Ledger) { begin(false) }, false},
 		"begun afresh": {func(*store.Ledger) { begin(true) }, true},
 		"deleted":      {func(*store.Ledger) { testkit.Check(t, db.Delete(ctx, "study")) }, true},
 		"finished and extended": {func(l *store.Ledger) {
-			testkit.Check(t, db.End(ctx, l.ID, store.Finished, time.Now()))
+			testkit.Check(t, db.End(ctx, store.Summary{ID: l.ID, State: store.Finished, Ended: time.Now()}))
 			begin(false)
 		}, true},
 	} {

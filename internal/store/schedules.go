@@ -17,6 +17,8 @@ type Schedule struct {
 	// Zone is the IANA time zone in which Cron is read and firings are dated.
 	Zone string    `json:"zone"`
 	Next time.Time `json:"next"`
+	// Keep is the number of its newest firings that stay stored. 0 keeps all.
+	Keep int `json:"keep,omitempty"`
 }
 
 // AddSchedule stores a schedule with the plan that its firings run, and the plan's files.
@@ -27,12 +29,12 @@ func (s *Store) AddSchedule(ctx context.Context, schedule Schedule, plan *Plan) 
 	}
 	defer release()
 	return s.write(ctx, "add a schedule", func(tx *sql.Tx) error {
-		text, err := encodePlan(plan)
+		text, err := EncodePlan(plan)
 		if err != nil {
 			return err
 		}
-		_, err = tx.ExecContext(ctx, `INSERT INTO schedules (name, cron, zone, next, plan) VALUES (?, ?, ?, ?, ?)`,
-			schedule.Name, schedule.Cron, schedule.Zone, schedule.Next.UnixMilli(), text)
+		_, err = tx.ExecContext(ctx, `INSERT INTO schedules (name, cron, zone, next, keep, plan) VALUES (?, ?, ?, ?, ?, ?)`,
+			schedule.Name, schedule.Cron, schedule.Zone, schedule.Next.UnixMilli(), schedule.Keep, text)
 		if err != nil {
 			return err
 		}
@@ -43,7 +45,7 @@ func (s *Store) AddSchedule(ctx context.Context, schedule Schedule, plan *Plan) 
 // Schedules lists the schedules, the next to fire first.
 func (s *Store) Schedules(ctx context.Context) (all []Schedule, err error) {
 	err = s.read(ctx, "list the schedules", func(tx *sql.Tx) error {
-		all, err = schedules(ctx, tx)
+		all, err = s.schedules(ctx, tx)
 		return err
 	})
 	return all, err
@@ -83,7 +85,7 @@ func (s *Store) Fire(ctx context.Context, f Firing) (ledger *Ledger, err error) 
 			return err
 		}
 		plan = upToDate(plan)
-		name, err := s.freeName(ctx, tx, f.Sweep)
+		name, err := freeName(ctx, tx, f.Sweep)
 		if err != nil {
 			return err
 		}
@@ -115,26 +117,35 @@ func upToDate(plan *Plan) *Plan {
 	return plan
 }
 
-func (s *Store) freeName(ctx context.Context, tx *sql.Tx, wanted string) (string, error) {
-	for name, number := wanted, 2; ; name, number = fmt.Sprintf("%s-%d", wanted, number), number+1 {
-		if taken, err := s.lookUp(ctx, tx, name); taken.ID == 0 {
-			return name, err
-		}
+// freeName adds a number to a name that is taken. The number is above all that are in
+// use, so that a firing does not get the name of an older one that was just deleted.
+func freeName(ctx context.Context, tx *sql.Tx, wanted string) (string, error) {
+	var highest int
+	err := tx.QueryRowContext(ctx, `
+		SELECT coalesce(max(iif(name = ?1, 1, CAST(substr(name, length(?1) + 2) AS INTEGER))), 0) FROM sweeps
+		WHERE name = ?1 OR name > ?1 || '-' AND name < ?1 || '.'`, wanted).Scan(&highest)
+	if highest < 1 {
+		return wanted, err
 	}
+	return fmt.Sprintf("%s-%d", wanted, highest+1), err
 }
 
-func schedules(ctx context.Context, tx *sql.Tx) ([]Schedule, error) {
-	rows, err := tx.QueryContext(ctx, `SELECT name, cron, zone, next FROM schedules ORDER BY next, name`)
+func (s *Store) schedules(ctx context.Context, tx *sql.Tx) ([]Schedule, error) {
+	keep := "keep"
+	if s.format < 3 {
+		keep = "0"
+	}
+	rows, err := tx.QueryContext(ctx, `SELECT name, cron, zone, next, `+keep+` FROM schedules ORDER BY next, name`)
 	if err != nil {
 		return nil, err
 	}
 	var all []Schedule
 	err = eachRow(rows, func() error {
-		var s Schedule
+		var schedule Schedule
 		var next int64
-		err := rows.Scan(&s.Name, &s.Cron, &s.Zone, &next)
-		s.Next = time.UnixMilli(next).UTC()
-		all = append(all, s)
+		err := rows.Scan(&schedule.Name, &schedule.Cron, &schedule.Zone, &next, &schedule.Keep)
+		schedule.Next = time.UnixMilli(next).UTC()
+		all = append(all, schedule)
 		return err
 	})
 	return all, err

@@ -60,8 +60,9 @@ type Store struct {
 	// format is the database's version. A writer migrates to the newest, but a
 	// reader takes the database as it is.
 	format int
-	// identity tells this database from others. Only a writer knows it.
-	identity string
+	// identity tells this database from others. Only a writer knows it. If the database
+	// has just been found to be a copy, formerIdentity is that of the original.
+	identity, formerIdentity string
 
 	reserve reserve
 	held    heldFiles
@@ -121,7 +122,12 @@ func (s *Store) openForWriting(ctx context.Context) (err error) {
 	if err := s.migrate(ctx, version); err != nil {
 		return err
 	}
-	return s.writer.QueryRowContext(ctx, `SELECT name FROM identity`).Scan(&s.identity)
+	return transact(ctx, s.writer, func(tx *sql.Tx) error {
+		if err := s.storeMissingTallies(ctx, tx); err != nil {
+			return err
+		}
+		return s.loadIdentity(ctx, tx)
+	})
 }
 
 // OpenReadOnly opens the database in dir for reading, also while a coordinator

@@ -146,9 +146,18 @@ func TestSweepsFollowTheModel(outer *testing.T) {
 			fresh := rapid.IntRange(0, 3).Draw(t, "fresh") == 3
 
 			m := sweeps[at]
+			var kept *modelSweep
+			if m.plan != nil && m.plan.Numerics != plan.Numerics && len(m.results()) > 0 {
+				kept, m = m, &modelSweep{name: name, outcomes: map[string]messages.Outcome{}}
+				sweeps[at] = m
+				sweeps = append(sweeps, kept)
+			}
 			m.begin(plan, fresh, sweeps)
 			foreseen := testkit.Must(db.Stored(ctx, plan))(t)
 			ledger := testkit.Must(db.Begin(ctx, plan, store.Options{Fresh: fresh}))(t)
+			if kept != nil {
+				kept.name = ledger.Kept.Name
+			}
 			if want := len(m.results()); ledger.Done != want || !fresh && foreseen != want {
 				t.Fatalf("%d results were foreseen and %d found, want %d", foreseen, ledger.Done, want)
 			}
@@ -165,8 +174,9 @@ func TestSweepsFollowTheModel(outer *testing.T) {
 				}
 			}
 			testkit.Check(t, db.Record(ctx, ledger, computed))
-			if m.finished = rapid.Bool().Draw(t, "finished"); m.finished {
-				testkit.Check(t, db.End(ctx, ledger.ID, store.Finished, time.Now()))
+			m.finished = rapid.Bool().Draw(t, "finished")
+			if m.finished {
+				testkit.Check(t, db.End(ctx, store.Summary{ID: ledger.ID, State: store.Finished, Ended: time.Now()}))
 			}
 			for _, m := range sweeps {
 				if got, want := resultsOf(outer, t, db, m.name), m.results(); !slices.Equal(got, want) {
@@ -226,7 +236,7 @@ func TestReadingCreatesNothing(t *testing.T) {
 
 func TestAnUnknownDatabaseIsRefusedUntouched(t *testing.T) {
 	for change, want := range map[string]string{
-		"PRAGMA user_version = 3":   "format version 3",
+		"PRAGMA user_version = 99":  "format version 99",
 		"PRAGMA application_id = 7": "not a cgsweep database",
 	} {
 		dir := t.TempDir()

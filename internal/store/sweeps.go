@@ -40,10 +40,10 @@ type Summary struct {
 	Created time.Time `json:"created"`
 	Ended   time.Time `json:"ended,omitzero"`
 	Tasks   int       `json:"tasks"`
-	// Done counts the tasks with a result, and Errors those among them that
-	// could not be run.
-	Done   int `json:"done"`
-	Errors int `json:"errors"`
+	Tally
+	// Reason completes "because …" for a sweep that did not finish, unless the user
+	// cancelled it.
+	Reason string `json:"reason,omitempty"`
 }
 
 // A Sweep is a stored sweep.
@@ -56,6 +56,11 @@ type Sweep struct {
 func (s *Store) Sweeps(ctx context.Context) (all []Summary, err error) {
 	err = s.read(ctx, "list the sweeps", func(tx *sql.Tx) error {
 		all, err = s.summaries(ctx, tx, `ORDER BY id`)
+		for i := range all {
+			if err == nil && !all[i].isComplete() {
+				err = s.completeTally(ctx, tx, &all[i])
+			}
+		}
 		return err
 	})
 	return all, err
@@ -70,21 +75,25 @@ func (s *Store) Sweep(ctx context.Context, name string) (sw *Sweep, err error) {
 	return sw, err
 }
 
-// End changes the state of a running sweep.
-func (s *Store) End(ctx context.Context, id int64, state State, at time.Time) error {
+// End stores the State, the Reason and the time Ended of a sweep that was running.
+func (s *Store) End(ctx context.Context, sweep Summary) error {
 	return s.write(ctx, "end a sweep", func(tx *sql.Tx) error {
-		_, err := tx.ExecContext(ctx, `UPDATE sweeps SET state = ?, ended = ? WHERE id = ?`, state, at.UnixMilli(), id)
+		_, err := tx.ExecContext(ctx, `UPDATE sweeps SET state = ?, reason = ?, ended = ? WHERE id = ?`,
+			sweep.State, sweep.Reason, sweep.Ended.UnixMilli(), sweep.ID)
 		return err
 	})
 }
 
 func (s *Store) summaries(ctx context.Context, tx *sql.Tx, clause string, arguments ...any) ([]Summary, error) {
-	attempt := "attempt"
-	if s.format == 1 {
-		attempt = "''"
+	newer := `attempt, solved, reason`
+	switch s.format {
+	case 1:
+		newer = `'', NULL, ''`
+	case 2:
+		newer = `attempt, NULL, ''`
 	}
 	rows, err := tx.QueryContext(ctx, `
-		SELECT id, name, state, fresh, submitted, schedule, version, created, ended, tasks, done, errors, `+attempt+`
+		SELECT id, name, state, fresh, submitted, schedule, version, created, ended, tasks, done, errors, `+newer+`
 		FROM sweeps `+clause, arguments...)
 	if err != nil {
 		return nil, err
@@ -93,11 +102,15 @@ func (s *Store) summaries(ctx context.Context, tx *sql.Tx, clause string, argume
 	err = eachRow(rows, func() error {
 		var sw Summary
 		var created int64
-		var ended sql.NullInt64
-		err := rows.Scan(&sw.ID, &sw.Name, &sw.State, &sw.Fresh, &sw.Submitted, &sw.Schedule, &sw.Version, &created, &ended, &sw.Tasks, &sw.Done, &sw.Errors, &sw.Attempt)
+		var ended, solved sql.NullInt64
+		err := rows.Scan(&sw.ID, &sw.Name, &sw.State, &sw.Fresh, &sw.Submitted, &sw.Schedule, &sw.Version, &created, &ended, &sw.Tasks, &sw.Done, &sw.Errors, &sw.Attempt, &solved, &sw.Reason)
 		sw.Created = time.UnixMilli(created).UTC()
 		if ended.Valid {
 			sw.Ended = time.UnixMilli(ended.Int64).UTC()
+		}
+		if solved.Valid {
+			sw.Solved = int(solved.Int64)
+			sw.Failed = sw.Done - sw.Errors - sw.Solved
 		}
 		all = append(all, sw)
 		return err

@@ -12,28 +12,36 @@ import (
 // again. It returns the renamed sweep, or the zero value if it renamed none.
 func (s *Store) keepOutdated(ctx context.Context, tx *sql.Tx, plan *Plan) (Summary, error) {
 	old, err := s.lookUp(ctx, tx, plan.Name)
-	if err != nil || old.Done == 0 {
-		return Summary{}, err
-	}
-	numerics, err := numericsOf(ctx, tx, old.ID)
-	if err != nil || numerics == plan.Numerics {
-		return Summary{}, err
-	}
-	name, err := s.freeName(ctx, tx, fmt.Sprintf("%s-numerics-%d", old.Name, numerics))
 	if err != nil {
 		return Summary{}, err
 	}
+	numerics, err := numericsOfResults(ctx, tx, old, plan)
+	if err != nil || numerics == plan.Numerics {
+		return Summary{}, err
+	}
+	name, err := freeName(ctx, tx, fmt.Sprintf("%s-numerics-%d", old.Name, numerics))
+	if err != nil {
+		return Summary{}, err
+	}
+	if old.State == Running {
+		old.State, old.Reason = Interrupted, "it was begun by another version of cgsweep"
+	}
 	// Without its attempt, its checkpoints are removed. Nothing can continue them.
 	_, err = tx.ExecContext(ctx, `
-		UPDATE sweeps SET name = ?, attempt = '', state = iif(state = ?, ?, state), ended = coalesce(ended, ?) WHERE id = ?`,
-		name, Running, Interrupted, time.Now().UnixMilli(), old.ID)
+		UPDATE sweeps SET name = ?, attempt = '', state = ?, reason = ?, ended = coalesce(ended, ?) WHERE id = ?`,
+		name, old.State, old.Reason, time.Now().UnixMilli(), old.ID)
 	if err != nil {
 		return Summary{}, err
 	}
 	return s.findSummary(ctx, tx, name)
 }
 
-func numericsOf(ctx context.Context, tx *sql.Tx, sweep int64) (numerics int, err error) {
-	err = tx.QueryRowContext(ctx, `SELECT plan ->> 'numerics' FROM plans WHERE sweep = ?`, sweep).Scan(&numerics)
+// numericsOfResults returns the numerics version of an old sweep's results, or that of
+// the new plan if there are none.
+func numericsOfResults(ctx context.Context, tx *sql.Tx, old Summary, plan *Plan) (numerics int, err error) {
+	if old.Done == 0 {
+		return plan.Numerics, nil
+	}
+	err = tx.QueryRowContext(ctx, `SELECT plan ->> 'numerics' FROM plans WHERE sweep = ?`, old.ID).Scan(&numerics)
 	return numerics, err
 }

@@ -98,7 +98,7 @@ func TestWhichCheckpointsATaskContinuesFrom(t *testing.T) {
 			t.Errorf("%+v: the run began at iteration %d", c, first)
 		}
 		file.Remove()
-		if left := s.folder.List().Attempts(); len(left) > 0 == c.continues {
+		if left := s.folder.List().Attempts(); len(left) > 0 == (c.attempt == "first") {
 			t.Errorf("%+v: the attempts %q still have files", c, left)
 		}
 	}

@@ -39,6 +39,11 @@ type Heartbeat struct {
 	Memory      int64     `json:"memory"`
 	MemoryInUse int64     `json:"memory_in_use"`
 	Holdings    []Holding `json:"holdings,omitempty"`
+	// Offers names what it has for tasks besides memory: "programs", "python" or
+	// "octave". Its orders list only the queues of tasks that need no more than that.
+	Offers []string `json:"offers,omitempty"`
+	// Busy is the share of the last ten seconds in which its slots ran tasks, from 0 to 1.
+	Busy float64 `json:"busy,omitempty"`
 	// MissingFiles lists the hashes of files that its tasks need, and that it cannot
 	// find in the object store.
 	MissingFiles []string `json:"missing_files,omitempty"`
@@ -60,12 +65,17 @@ type Holding struct {
 // Progress is how far a task has come.
 type Progress struct {
 	// Index is the task's place in the batch.
-	Index     int     `json:"index"`
+	Index int `json:"index"`
+	// Seconds includes the time up to the checkpoint from which the task continues.
 	Seconds   float64 `json:"seconds"`
 	Iteration int     `json:"iteration"`
 	GradNorm  Float   `json:"grad_norm"`
 	// SavedSeconds is how long the task had run, on all workers, at its newest checkpoint.
 	SavedSeconds float64 `json:"saved_seconds,omitempty"`
+	// CheckpointAge is the age of that checkpoint in seconds, or 0 if there is none.
+	CheckpointAge float64 `json:"checkpoint_age,omitempty"`
+	// Loading says that the task is still loading it. Iteration and GradNorm are then the checkpoint's.
+	Loading bool `json:"loading,omitempty"`
 }
 
 func (h Heartbeat) validate() error {
@@ -78,11 +88,14 @@ func (h Heartbeat) validate() error {
 	if h.Memory < 0 || h.MemoryInUse < 0 {
 		return errors.New("a worker's memory is negative")
 	}
+	if !(h.Busy >= 0 && h.Busy <= 1) {
+		return fmt.Errorf("a worker was busy for a share of %v", h.Busy)
+	}
 	if len(h.Obstacle) > MaxText {
 		return fmt.Errorf("a worker's obstacle has more than %d bytes", MaxText)
 	}
 	for _, held := range h.Holdings {
-		if p := held.Running; p != nil && (!below(p.Index, MaxBatch) || p.Iteration < 0 || !isSeconds(p.Seconds) || !isSeconds(p.SavedSeconds)) {
+		if p := held.Running; p != nil && (!below(p.Index, MaxBatch) || p.Iteration < 0 || !isSeconds(p.Seconds) || !isSeconds(p.SavedSeconds) || !isSeconds(p.CheckpointAge)) {
 			return fmt.Errorf("the progress of batch %.80q is out of range", held.Batch)
 		}
 		if err := checkToken("a batch id", held.Batch); err != nil {

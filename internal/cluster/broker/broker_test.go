@@ -11,21 +11,9 @@ import (
 	"testing"
 
 	"github.com/hashicorp/go-hclog"
-	"pgregory.net/rapid"
 
-	_ "github.com/cgsweep/cgsweep/internal/testkit/seedtest"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 )
-
-func TestAClassCoversItsTaskClosely(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		need := rapid.Int64Range(0, 1<<42).Draw(t, "need")
-		class := int64(ClassOf(need))
-		if class < need || class > max(smallestClass, need+need/8) || int64(ClassOf(class)) != class {
-			t.Fatalf("%d bytes are in class %d", need, class)
-		}
-	})
-}
 
 func TestAnOldServerIsRefusedByNameAndVersion(t *testing.T) {
 	for version, accepted := range map[string]bool{"2.9.10": false, "1.14.1": false, "2.10.0": true, "3.0.0-beta": true} {

@@ -1,4 +1,10 @@
-// Package broker connects to NATS and keeps the JetStream work queue there.
+// Package broker connects to NATS, and keeps two things there: the work queue, and the
+// files that tasks need.
+//
+// The [Queue] is one JetStream stream. Each batch has a subject of its own, so that an
+// audit can list the batches, and each class of tasks has one consumer, which all
+// workers share. The [Bucket] is an object store, in which a file is named by its hash.
+// The server may lose either at any time, and the coordinator then fills it again.
 package broker
 
 import (

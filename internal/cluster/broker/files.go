@@ -1,25 +1,19 @@
 package broker
 
 import (
-	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
+	"hash"
+	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
-
-// Files reach workers through a bucket of NATS's object store, where each is named
-// by its hash. Like the queue, the bucket may vanish at any time.
-
-// chunkBytes is the most bytes of a file in one message.
-const chunkBytes = 512 << 10
 
 // ErrNoFile means that the bucket does not hold the whole of a file.
 var ErrNoFile = errors.New("the NATS server does not have the file")
@@ -29,12 +23,12 @@ func bucketName(n messages.Namespace) string { return string(n) + "-files" }
 // The names of a bucket's stream and subjects are fixed by NATS.
 func bucketStream(n messages.Namespace) string { return "OBJ_" + bucketName(n) }
 
-func chunkSubject(n messages.Namespace, object *jetstream.ObjectInfo) string {
-	return "$O." + bucketName(n) + ".C." + object.NUID
+func chunkSubject(n messages.Namespace, nuid string) string {
+	return "$O." + bucketName(n) + ".C." + nuid
 }
 
-// FileReadingSubjects are the subjects to which [Conn.FetchFile] publishes. None
-// of them can change the bucket.
+// FileReadingSubjects are the subjects to which a [Download] publishes. None of them
+// can change the bucket.
 func FileReadingSubjects(n messages.Namespace) []string {
 	return []string{
 		"$JS.API.STREAM.INFO." + bucketStream(n),
@@ -43,54 +37,102 @@ func FileReadingSubjects(n messages.Namespace) []string {
 	}
 }
 
-// FetchFile returns the content of a file, after checking it against its hash.
-func (c *Conn) FetchFile(ctx context.Context, file problem.File) ([]byte, error) {
-	var content bytes.Buffer
-	err := c.copyFile(ctx, file, func() io.Writer {
-		content.Grow(int(file.Size))
-		return &content
-	})
-	return content.Bytes(), err
+// A patience is the time limit for sending or receiving one chunk. It doubles whenever
+// a chunk is late, so that a file crosses even a very slow link.
+type patience struct{ doublings int }
+
+func (p *patience) try(ctx context.Context, request func(context.Context) error) error {
+	const first, mostDoublings = 5 * time.Second, 4
+	ctx, cancel := context.WithTimeout(ctx, first<<p.doublings)
+	defer cancel()
+	err := request(ctx)
+	if errors.Is(err, context.DeadlineExceeded) {
+		p.doublings = min(p.doublings+1, mostDoublings)
+	}
+	return err
 }
 
-// CheckFile returns [ErrNoFile] if [Conn.FetchFile] would.
-func (c *Conn) CheckFile(ctx context.Context, file problem.File) error {
-	return c.copyFile(ctx, file, func() io.Writer { return io.Discard })
+// A Download reads a file from the bucket, and goes on where it stopped after a failure.
+//
+// It asks for one chunk after the other, because the library's Get needs a consumer: a
+// server may limit their number, and workers are not allowed to create one.
+type Download struct {
+	conn *Conn
+	file problem.File
+	// discard is set if only the hash is checked.
+	discard  bool
+	patience patience
+
+	// stream and object are the copy that Find found.
+	stream jetstream.Stream
+	object *jetstream.ObjectInfo
+	// next is the sequence number from which the next chunk is looked for.
+	next     uint64
+	received int64
+	hash     hash.Hash
+	content  []byte
 }
 
-// copyFile calls open when it has found the file. It asks for one chunk after
-// the other, because the library's Get needs a consumer: a server may limit their
-// number, and workers are not allowed to create one.
-func (c *Conn) copyFile(ctx context.Context, file problem.File, open func() io.Writer) error {
-	bucket, err := c.JetStream.ObjectStore(ctx, bucketName(c.Namespace))
-	if err != nil {
-		return noFileIfMissing(err)
-	}
-	object, err := bucket.GetInfo(ctx, file.Hash)
-	if err != nil {
-		return noFileIfMissing(err)
-	} else if object.Size != uint64(file.Size) {
-		return fmt.Errorf("%w: its copy has another size", ErrNoFile)
-	}
-	stream, err := c.JetStream.Stream(ctx, bucketStream(c.Namespace))
-	if err != nil {
-		return noFileIfMissing(err)
-	}
-	hash := sha256.New()
-	to := io.MultiWriter(hash, open())
-	for left, next := file.Size, uint64(1); left > 0; {
-		chunk, err := stream.GetMsg(ctx, next, jetstream.WithGetMsgSubject(chunkSubject(c.Namespace, object)))
+// NewDownload prepares to read a file, without contacting the server.
+func (c *Conn) NewDownload(file problem.File) *Download {
+	return &Download{conn: c, file: file, hash: sha256.New()}
+}
+
+// Find looks the file up. It must succeed before each call of [Download.Continue].
+func (d *Download) Find(ctx context.Context) error {
+	return noFileIfMissing(d.patience.try(ctx, func(ctx context.Context) error {
+		bucket, err := d.conn.JetStream.ObjectStore(ctx, bucketName(d.conn.Namespace))
 		if err != nil {
-			return noFileIfMissing(err)
-		}
-		if _, err := to.Write(chunk.Data); err != nil {
 			return err
 		}
-		left, next = left-int64(len(chunk.Data)), chunk.Sequence+1
+		object, err := bucket.GetInfo(ctx, d.file.Hash)
+		if err != nil {
+			return err
+		} else if object.Size != uint64(d.file.Size) {
+			return fmt.Errorf("%w: its copy has another size", ErrNoFile)
+		}
+		if d.object == nil || !d.object.ModTime.Equal(object.ModTime) {
+			d.restart() // another copy has other sequence numbers
+		}
+		d.object = object
+		d.stream, err = d.conn.JetStream.Stream(ctx, bucketStream(d.conn.Namespace))
+		return err
+	}))
+}
+
+func (d *Download) restart() {
+	d.next, d.received, d.content = 1, 0, d.content[:0]
+	d.hash.Reset()
+}
+
+// Continue reads the rest of the file, and returns all of it once it matches its hash.
+func (d *Download) Continue(ctx context.Context) ([]byte, error) {
+	if d.content == nil && !d.discard {
+		d.content = make([]byte, 0, d.file.Size)
 	}
-	if hex.EncodeToString(hash.Sum(nil)) != file.Hash {
-		return fmt.Errorf("%w: its copy is damaged", ErrNoFile)
+	for d.received < d.file.Size {
+		if err := d.patience.try(ctx, d.readChunk); err != nil {
+			return nil, noFileIfMissing(err)
+		}
 	}
+	if hex.EncodeToString(d.hash.Sum(nil)) != d.file.Hash {
+		d.restart()
+		return nil, fmt.Errorf("%w: its copy is damaged", ErrNoFile)
+	}
+	return d.content, nil
+}
+
+func (d *Download) readChunk(ctx context.Context) error {
+	chunk, err := d.stream.GetMsg(ctx, d.next, jetstream.WithGetMsgSubject(chunkSubject(d.conn.Namespace, d.object.NUID)))
+	if err != nil {
+		return err
+	}
+	d.hash.Write(chunk.Data)
+	if !d.discard {
+		d.content = append(d.content, chunk.Data...)
+	}
+	d.next = chunk.Sequence + 1
+	d.received += int64(len(chunk.Data))
 	return nil
 }
 
@@ -101,98 +143,4 @@ func noFileIfMissing(err error) error {
 		}
 	}
 	return err
-}
-
-// A Bucket is the coordinator's end of the object store. It exists on the server
-// only while it holds a file. It is not safe for concurrent use.
-type Bucket struct {
-	conn    *Conn
-	storage jetstream.StorageType
-	// sizes has the files that were put, by hash.
-	sizes map[string]int64
-}
-
-// NewBucket returns an empty bucket, without contacting the server.
-func NewBucket(conn *Conn, storage jetstream.StorageType) *Bucket {
-	return &Bucket{conn, storage, map[string]int64{}}
-}
-
-// Has reports whether the server lists a file. It does not read the file.
-func (b *Bucket) Has(ctx context.Context, hash string) bool {
-	bucket, err := b.conn.JetStream.ObjectStore(ctx, bucketName(b.conn.Namespace))
-	if err == nil {
-		_, err = bucket.GetInfo(ctx, hash)
-	}
-	_, wasPut := b.sizes[hash]
-	return wasPut && err == nil
-}
-
-// Put stores a file, in place of any earlier copy.
-func (b *Bucket) Put(ctx context.Context, file problem.File, content io.Reader) error {
-	if len(b.sizes) == 0 {
-		if err := b.delete(ctx); err != nil { // a coordinator that crashed may have left it
-			return err
-		}
-	}
-	b.sizes[file.Hash] = file.Size
-	bucket, err := b.conn.JetStream.CreateOrUpdateObjectStore(ctx, b.config())
-	if err != nil {
-		delete(b.sizes, file.Hash)
-		return err
-	}
-	if err := bucket.Delete(ctx, file.Hash); err != nil && !errors.Is(err, jetstream.ErrObjectNotFound) {
-		return err // there is no room for two copies
-	}
-	// Half of the server's limit leaves room for the headers of a direct get.
-	options := &jetstream.ObjectMetaOptions{ChunkSize: uint32(min(chunkBytes, b.conn.MaxPayload()/2))}
-	_, err = bucket.Put(ctx, jetstream.ObjectMeta{Name: file.Hash, Opts: options}, content)
-	return err
-}
-
-// config always states a size, because some servers require one.
-func (b *Bucket) config() jetstream.ObjectStoreConfig {
-	config := jetstream.ObjectStoreConfig{Bucket: bucketName(b.conn.Namespace), Storage: b.storage, MaxBytes: 1 << 20}
-	for _, size := range b.sizes {
-		config.MaxBytes += size + size/16 + 4<<10 // with the subjects and the description
-	}
-	return config
-}
-
-// Keep removes the files that are not wanted, and the bucket with the last one.
-func (b *Bucket) Keep(ctx context.Context, wanted func(hash string) bool) error {
-	var unwanted []string
-	for hash := range b.sizes {
-		if !wanted(hash) {
-			unwanted = append(unwanted, hash)
-		}
-	}
-	switch len(unwanted) {
-	case 0:
-		return nil
-	case len(b.sizes):
-		return b.delete(ctx)
-	}
-	bucket, err := b.conn.JetStream.ObjectStore(ctx, bucketName(b.conn.Namespace))
-	if errors.Is(err, jetstream.ErrBucketNotFound) {
-		clear(b.sizes)
-		return nil
-	} else if err != nil {
-		return err
-	}
-	for _, hash := range unwanted {
-		if err := bucket.Delete(ctx, hash); err != nil && !errors.Is(err, jetstream.ErrObjectNotFound) {
-			return err
-		}
-		delete(b.sizes, hash)
-	}
-	return nil
-}
-
-func (b *Bucket) delete(ctx context.Context) error {
-	err := b.conn.JetStream.DeleteStream(ctx, bucketStream(b.conn.Namespace))
-	if err != nil && !errors.Is(err, jetstream.ErrStreamNotFound) {
-		return err
-	}
-	clear(b.sizes)
-	return nil
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/hashicorp/go-hclog"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 )
 
@@ -34,12 +35,12 @@ type Queue struct {
 
 	// mu guards consumers, and is held while one is created or deleted.
 	mu        sync.Mutex
-	consumers map[Class]bool
+	consumers map[task.Class]bool
 }
 
 // OpenQueue creates an empty queue in place of any earlier one.
 func OpenQueue(ctx context.Context, conn *Conn, owner Owner, ackWait time.Duration, log hclog.Logger) (*Queue, error) {
-	q := &Queue{conn: conn, owner: owner, ackWait: ackWait, log: log, epoch: rand.Text()[:12], consumers: map[Class]bool{}}
+	q := &Queue{conn: conn, owner: owner, ackWait: ackWait, log: log, epoch: rand.Text()[:12], consumers: map[task.Class]bool{}}
 	err := conn.JetStream.DeleteStream(ctx, conn.Namespace.Stream())
 	if err == nil || errors.Is(err, jetstream.ErrStreamNotFound) {
 		err = q.negotiateStream(ctx)
@@ -66,12 +67,12 @@ func (q *Queue) Delete(ctx context.Context) error {
 }
 
 // Describe tells workers where to pull a class.
-func (q *Queue) Describe(class Class) messages.Queue {
-	return messages.Queue{Consumer: fmt.Sprintf("%s-%d", q.epoch, class), Memory: int64(class)}
+func (q *Queue) Describe(class task.Class) messages.Queue {
+	return messages.Queue{Consumer: fmt.Sprintf("%s-%d-%d", q.epoch, class.Memory, class.Needs), Memory: class.Memory}
 }
 
 // Open makes sure that a class has a consumer. A server may allow only a few.
-func (q *Queue) Open(ctx context.Context, class Class) error {
+func (q *Queue) Open(ctx context.Context, class task.Class) error {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.consumers[class] {
@@ -85,7 +86,7 @@ func (q *Queue) Open(ctx context.Context, class Class) error {
 }
 
 // OpenClasses lists the classes that have a consumer.
-func (q *Queue) OpenClasses() []Class {
+func (q *Queue) OpenClasses() []task.Class {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	return slices.Collect(maps.Keys(q.consumers))
@@ -93,7 +94,7 @@ func (q *Queue) OpenClasses() []Class {
 
 // Close deletes the consumer of a class, and its batches, which the next consumer
 // would otherwise deliver as new ones.
-func (q *Queue) Close(ctx context.Context, class Class) error {
+func (q *Queue) Close(ctx context.Context, class task.Class) error {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	stream, err := q.conn.JetStream.Stream(ctx, q.conn.Namespace.Stream())
@@ -114,7 +115,7 @@ func (q *Queue) Close(ctx context.Context, class Class) error {
 }
 
 // Publish adds a batch to an open class. It does not wait for the batch to arrive.
-func (q *Queue) Publish(class Class, batch string, data []byte) error {
+func (q *Queue) Publish(class task.Class, batch string, data []byte) error {
 	return q.conn.Publish(q.subject(class, batch), data)
 }
 
@@ -122,7 +123,7 @@ func (q *Queue) Publish(class Class, batch string, data []byte) error {
 // before, and has room for another one of the given size. It sends a message of
 // that size after those batches, and waits for the server's answer.
 func (q *Queue) Confirm(ctx context.Context, size int) error {
-	subject := q.subject(0, "marker") // no class is 0, so no worker receives it
+	subject := q.subject(task.Class{}, "marker") // no task has this class, so no worker receives it
 	_, err := q.conn.JetStream.Publish(ctx, subject, make([]byte, min(int64(size), q.conn.MaxPayload())))
 	if err != nil {
 		return cmp.Or(q.conn.Denial(), err)
@@ -134,11 +135,11 @@ func (q *Queue) Confirm(ctx context.Context, size int) error {
 	return stream.Purge(ctx, jetstream.WithPurgeSubject(subject))
 }
 
-func (q *Queue) subject(class Class, batch string) string {
-	return fmt.Sprintf("%s.%d.%s", q.conn.Namespace.Tasks(), class, batch)
+func (q *Queue) subject(class task.Class, batch string) string {
+	return fmt.Sprintf("%s.%d-%d.%s", q.conn.Namespace.Tasks(), class.Memory, class.Needs, batch)
 }
 
-func (q *Queue) createConsumer(ctx context.Context, class Class) (jetstream.Consumer, error) {
+func (q *Queue) createConsumer(ctx context.Context, class task.Class) (jetstream.Consumer, error) {
 	return q.conn.JetStream.CreateOrUpdateConsumer(ctx, q.conn.Namespace.Stream(), jetstream.ConsumerConfig{
 		Durable:       q.Describe(class).Consumer,
 		FilterSubject: q.subject(class, "*"),
@@ -170,11 +171,11 @@ func (q *Queue) Audit(ctx context.Context, wanted func(batch string) bool) (map[
 		return nil, err
 	}
 	present := map[string]bool{}
-	delivering := map[Class]bool{}
+	delivering := map[task.Class]bool{}
 	for subject := range info.State.Subjects {
-		var class Class
+		var class task.Class
 		var batch string
-		_, err := fmt.Sscanf(strings.TrimPrefix(subject, q.conn.Namespace.Tasks()), ".%d.%s", &class, &batch)
+		_, err := fmt.Sscanf(strings.TrimPrefix(subject, q.conn.Namespace.Tasks()), ".%d-%d.%s", &class.Memory, &class.Needs, &batch)
 		if err != nil || !wanted(batch) {
 			if err := stream.Purge(ctx, jetstream.WithPurgeSubject(subject)); err != nil {
 				return nil, err
@@ -193,7 +194,7 @@ func (q *Queue) Audit(ctx context.Context, wanted func(batch string) bool) (map[
 
 // isDelivering is false for a consumer that has skipped its messages. That can happen
 // after the server has lost part of its store.
-func (q *Queue) isDelivering(ctx context.Context, stream jetstream.Stream, class Class) (bool, error) {
+func (q *Queue) isDelivering(ctx context.Context, stream jetstream.Stream, class task.Class) (bool, error) {
 	consumer, err := stream.Consumer(ctx, q.Describe(class).Consumer)
 	if errors.Is(err, jetstream.ErrConsumerNotFound) {
 		q.mu.Lock()

@@ -13,10 +13,12 @@ import (
 // Codes of the server's errors that the client library does not name.
 const (
 	accountResourcesExceeded jetstream.ErrorCode = 10002
+	noSuitableServers        jetstream.ErrorCode = 10005
 	insufficientResources    jetstream.ErrorCode = 10023
 	memoryExceeded           jetstream.ErrorCode = 10028
 	storageExceeded          jetstream.ErrorCode = 10047
 	maxBytesRequired         jetstream.ErrorCode = 10113
+	streamOffline            jetstream.ErrorCode = 10118
 	maxBytesExceeded         jetstream.ErrorCode = 10122
 )
 
@@ -59,9 +61,6 @@ func (q *Queue) negotiateStorage(ctx context.Context, replicas int) (err error) 
 	}
 	return err
 }
-
-// Storage returns the kind of storage that the server has accepted for the queue.
-func (q *Queue) Storage() jetstream.StorageType { return q.limits.Storage }
 
 func (q *Queue) createStream(ctx context.Context) (jetstream.Stream, error) {
 	config := q.limits

@@ -1,126 +1,149 @@
 package coordinator
 
 import (
+	"context"
 	"errors"
-	"fmt"
 	"strings"
+	"sync/atomic"
+	"time"
 
 	"github.com/hashicorp/go-hclog"
 	"github.com/nats-io/nats.go"
 
+	"github.com/cgsweep/cgsweep/internal/cluster/broker"
+	"github.com/cgsweep/cgsweep/internal/cluster/scheduler"
+	"github.com/cgsweep/cgsweep/internal/text/bytesize"
+	"github.com/cgsweep/cgsweep/internal/text/printable"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
-// errUnknownBatch is normal for a worker that was thought to be dead, or whose sweep
-// was cancelled.
-var errUnknownBatch = errors.New("a report names a batch that is not in flight")
+// A collector answers the workers' heartbeats and reports.
+type collector struct {
+	conn      *broker.Conn
+	queue     *broker.Queue
+	scheduler *scheduler.Scheduler
+	log       hclog.Logger
+	ackWait   time.Duration
+	// askForFiles gets the hashes of the files that a worker cannot find.
+	askForFiles func(hashes []string)
+	// obsoleteAmong returns those attempts whose checkpoints a worker may remove.
+	obsoleteAmong func(attempts []string) []string
+	// record stores the results that have come in.
+	record func(context.Context) error
 
-func (c *Coordinator) onHeartbeat(request *nats.Msg) {
-	orders := messages.Orders{Numerics: solver.NumericsVersion, AckWait: c.config.AckWait}
+	// dropped counts the messages that were not accepted, and faulty those among them
+	// that were malformed or wrong.
+	dropped, faulty atomic.Int64
+}
+
+func (c *collector) subscribe() (unsubscribe func(), err error) {
+	heartbeats, err := c.conn.Subscribe(c.conn.Namespace.Heartbeats(), c.onHeartbeat)
+	if err != nil {
+		return nil, err
+	}
+	reports, err := c.conn.Subscribe(c.conn.Namespace.Reports(), c.onReport)
+	if err != nil {
+		return nil, errors.Join(err, heartbeats.Unsubscribe())
+	}
+	return func() {
+		_ = heartbeats.Unsubscribe() // it fails only on a closed connection
+		_ = reports.Unsubscribe()
+	}, nil
+}
+
+func (c *collector) onHeartbeat(request *nats.Msg) {
+	orders := messages.Orders{Numerics: solver.NumericsVersion, AckWait: c.ackWait}
 	// Even a heartbeat of another version is answered, so the worker can say why it is idle.
-	if beat, err := messages.Decode[messages.Heartbeat](request.Data); err != nil {
-		c.drop(err)
-	} else {
-		orders.Queues, orders.Abandon = c.noteHeartbeat(beat)
-		orders.ObsoleteAttempts = c.obsoleteAmong(beat.Attempts)
-	}
-	answer(c.config.Conn.Namespace, request, orders)
-}
-
-func (c *Coordinator) noteHeartbeat(beat messages.Heartbeat) (queues []messages.Queue, abandon []string) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.fleet.noteHeartbeat(beat, c.hearing.now, c.config.Log) {
-		c.dispatchDue.Raise()
-	}
-	if refusal(beat) != "" {
-		return nil, nil
-	}
-	c.noteMissing(beat.MissingFiles)
-	for _, held := range beat.Holdings {
-		b := c.batches[held.Batch]
-		if b == nil {
-			abandon = append(abandon, held.Batch)
-			continue
-		}
-		c.claim(b, storedWorker(beat.Worker))
-		b.started = b.started || held.Running != nil
-		b.noteCheckpoint(held.Running)
-	}
-	return c.queueOrder(), abandon
-}
-
-func (c *Coordinator) onReport(request *nats.Msg) {
-	var receipt messages.Receipt
-	report, err := messages.Decode[messages.Report](request.Data)
-	if err == nil {
-		receipt, err = c.receive(report)
-	}
-	// A dropped report gets a receipt too, because sending it again would not correct
-	// it. Its tasks are published again when the audit finds their batch missing.
+	beat, err := messages.Decode[messages.Heartbeat](request.Data)
 	if err != nil {
 		c.drop(err)
-	} else if report.Checkpointed {
+		answer(c.conn.Namespace, request, orders)
+		return
+	}
+	scheduled := c.scheduler.NoteHeartbeat(beat)
+	for _, class := range scheduled.Queues {
+		orders.Queues = append(orders.Queues, c.queue.Describe(class))
+	}
+	orders.Abandon = scheduled.Abandon
+	orders.ObsoleteAttempts = c.obsoleteAmong(beat.Attempts)
+	c.askForFiles(beat.MissingFiles)
+	answer(c.conn.Namespace, request, orders)
+
+	name := beat.Worker.Name
+	switch {
+	case scheduled.Left:
+		c.log.Debug("a worker left", "worker", name)
+	case scheduled.Joined && scheduled.Refusal != "":
+		c.log.Warn("a worker can take no tasks", "worker", name, "cause", scheduled.Refusal)
+	case scheduled.Joined:
+		c.log.Debug("a worker joined", "worker", name, "slots", beat.Slots, "memory", bytesize.Size(beat.Memory).String())
+	}
+	if scheduled.Obstructed {
+		c.log.Warn("a worker cannot go on", "worker", name, "cause", printable.Text(beat.Obstacle))
+	}
+}
+
+func (c *collector) onReport(request *nats.Msg) {
+	var receipt messages.Receipt
+	var loss *scheduler.Loss
+	report, err := messages.Decode[messages.Report](request.Data)
+	if err == nil {
+		receipt, loss, err = c.scheduler.Receive(report)
+	}
+	switch {
+	case err != nil:
+		// A dropped report gets a receipt too, because sending it again would not correct
+		// it. Its tasks are published again when the audit finds their batch missing.
+		c.drop(err)
+	case loss != nil:
+		c.log.Warn("a worker stopped answering while it held tasks", "sweep", loss.Sweep, "tasks", loss.Tasks, "worker", loss.Worker, "losses", loss.Deaths)
+	case report.Checkpointed:
 		go c.answerWhenStored(request)
 		return
 	}
-	answer(c.config.Conn.Namespace, request, receipt)
+	answer(c.conn.Namespace, request, receipt)
 }
 
-func (c *Coordinator) receive(report messages.Report) (messages.Receipt, error) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	b := c.batches[report.Batch]
-	switch {
-	case b == nil:
-		return messages.Receipt{}, errUnknownBatch
-	case report.Redelivered && c.isHeldAfterRedelivery(b):
-		return messages.Receipt{StillHeld: true}, nil
-	case report.Redelivered:
-		c.countDeath(b)
-		return messages.Receipt{}, nil
-	}
-	if err := b.check(report); err != nil {
-		return messages.Receipt{}, fmt.Errorf("worker %q: %w", report.Worker.Name, err)
-	}
-	c.apply(b, report)
-	return messages.Receipt{}, nil
-}
-
-// check makes sure that a report is only about the tasks of the batch.
-func (b *batch) check(report messages.Report) error {
-	for _, result := range report.Results {
-		if result.Index >= len(b.tickets) {
-			return fmt.Errorf("the batch has no task %d", result.Index)
-		}
-		invalidTask := result.Outcome.Status == solver.Error && result.ID == messages.ID{}
-		if want := b.job.task(b.tickets[result.Index]).ID(); result.ID != want && !invalidTask {
-			return fmt.Errorf("the result is for task %v, but the worker was given task %v", result.ID, want)
-		}
-	}
-	for _, index := range report.Returned {
-		if index >= len(b.tickets) {
-			return fmt.Errorf("task %d is handed back, but the batch has no such task", index)
-		}
-	}
-	return nil
+// answerWhenStored lets a worker keep its checkpoints until their results would
+// survive a crash of the coordinator.
+func (c *collector) answerWhenStored(request *nats.Msg) {
+	err := c.record(context.Background()) // the duty that records will report a failure
+	answer(c.conn.Namespace, request, messages.Receipt{Stored: err == nil})
 }
 
 // drop counts a message that is not accepted. The warnings become rarer and rarer, so
 // that a broken worker cannot flood the log.
-func (c *Coordinator) drop(cause error) {
-	c.mu.Lock()
-	c.counters.Dropped++
+func (c *collector) drop(cause error) {
+	c.dropped.Add(1)
 	level := hclog.Debug
-	if !errors.Is(cause, errUnknownBatch) {
-		c.faults++
-		if c.faults&(c.faults-1) == 0 {
+	if !errors.Is(cause, scheduler.ErrUnknownBatch) {
+		faulty := c.faulty.Add(1)
+		if isPowerOfTwo := faulty&(faulty-1) == 0; isPowerOfTwo {
 			level = hclog.Warn
 		}
 	}
-	c.mu.Unlock()
-	c.config.Log.Log(level, "dropped a message from a worker", "cause", cause)
+	c.log.Log(level, "dropped a message from a worker", "cause", cause)
+}
+
+// endRound waits until it has read every heartbeat and report that the server has
+// sent, and then ends the scheduler's round.
+func (c *collector) endRound(ctx context.Context) error {
+	read := make(chan struct{})
+	patient, cancel := context.WithTimeout(ctx, time.Minute)
+	defer cancel()
+	if !c.conn.IsConnected() || c.conn.FlushWithContext(patient) != nil || c.conn.Barrier(func() { close(read) }) != nil {
+		return nil // the watcher deals with a lost connection
+	}
+	select {
+	case <-read:
+	case <-ctx.Done():
+		return nil
+	}
+	for _, name := range c.scheduler.EndRound(c.conn.Stats().Reconnects) {
+		c.log.Warn("a worker is gone", "worker", name)
+	}
+	return nil
 }
 
 // answer replies only to a worker's inbox. Otherwise a worker could name another

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/cgsweep/cgsweep/internal/cluster/wait"
+	"github.com/cgsweep/cgsweep/internal/cluster/worker"
 	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/internal/testkit"
@@ -117,12 +118,32 @@ func TestATaskThatFitsNoWorkerWaitsAndSaysSo(t *testing.T) {
 	r.addWorker(4, 200e6, nothing)
 	r.await("the small tasks are stored", func() bool { return r.sweep("mixed").Done == 2 })
 
-	budget := bytesize.Size(testkit.Must(Budget(plan))(t))
+	budget := r.budget(plan)
 	if got, want := r.sweep("mixed").Waiting, fmt.Sprintf("a worker with --memory %v (2 of", budget); !strings.HasPrefix(got, want) {
 		t.Errorf("it waits for %q, want %q", got, want)
 	}
 	r.addWorker(4, budget, nothing)
 	r.complete("mixed")
+}
+
+func TestATaskWaitsForAWorkerThatOffersWhatItNeeds(t *testing.T) {
+	t.Parallel()
+	r := newRig(t, Config{})
+	plan := r.parse("mixed", "{methods: [fr], problems: [ext-rosenbrock, tridia], dimensions: [10], starts: 20}")
+	testkit.Must(plan.Outlines())(t)[1].Needs = task.NeedsPrograms | task.NeedsPython
+	r.submit(plan)
+	r.startWorker(r.dial(), worker.Config{Name: "plain", Slots: 2, Memory: plenty, Offers: task.NeedsPython})
+	r.await("the other tasks are stored", func() bool { return r.sweep("mixed").Done == 20 })
+	if got, want := r.sweep("mixed").Waiting, "a worker with --allow-programs and Python (20 of its tasks fit no worker)"; got != want {
+		t.Errorf("it waits for %q, want %q", got, want)
+	}
+	r.startWorker(r.dial(), worker.Config{Name: "able", Slots: 1, Memory: plenty, Offers: task.NeedsPrograms | task.NeedsPython})
+	r.await("it finishes", func() bool { return r.sweep("mixed").State == store.Finished })
+	for result, err := range r.config.Store.Results(t.Context(), testkit.Must(r.config.Store.Sweep(t.Context(), "mixed"))(t)) {
+		if want := []string{"plain", "able"}[result.Problem]; err != nil || result.Worker.Name != want {
+			t.Errorf("%+v ran on %q (%v), want %q", result.Task, result.Worker.Name, err, want)
+		}
+	}
 }
 
 func TestAWorkerAdmitsTasksWithinItsMemory(t *testing.T) {
@@ -155,7 +176,7 @@ func TestALargeTaskIsNotStarvedBySmallerOnes(t *testing.T) {
 	r := newRig(t, Config{})
 	large := r.parse("large", "{methods: [fr], problems: [ext-rosenbrock], dimensions: [6e6], stop: {max_iterations: 0}}")
 	// The smaller tasks end at different times, so each frees only a little memory.
-	r.addWorker(8, bytesize.Size(testkit.Must(Budget(large))(t)), func(ctx context.Context, t task.Task, _ func(solver.Iterate)) {
+	r.addWorker(8, r.budget(large), func(ctx context.Context, t task.Task, _ func(solver.Iterate)) {
 		wait.Sleep(ctx, time.Duration(50+t.Start%7*30)*time.Millisecond)
 	})
 	r.submit(r.parse("endless", "{methods: [fr], problems: [ext-rosenbrock], dimensions: [1e6], starts: 10000, stop: {max_iterations: 0}}"))

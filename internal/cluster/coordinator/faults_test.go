@@ -2,8 +2,6 @@ package coordinator
 
 import (
 	"context"
-	"maps"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -28,7 +26,7 @@ func TestATaskThatLastsSeveralAckPeriodsRunsOnce(t *testing.T) {
 		r.addWorker(1, plenty, func(ctx context.Context, _ task.Task, _ func(solver.Iterate)) {
 			runs.Add(1)
 			wait.Sleep(ctx, 3*ackWait)
-			consumer, err := r.config.Conn.JetStream.Consumer(ctx, messages.DefaultNamespace.Stream(), r.queue.Describe(broker.ClassOf(0)).Consumer)
+			consumer, err := r.config.Conn.JetStream.Consumer(ctx, messages.DefaultNamespace.Stream(), r.queue.Describe(task.SmallestClass()).Consumer)
 			if err == nil {
 				deliveries.Store(int64(consumer.CachedInfo().Delivered.Consumer))
 			}
@@ -91,7 +89,7 @@ func TestATaskThatKillsWorkersIsTriedAloneAndThenIsAnError(t *testing.T) {
 	}
 	mu.Lock()
 	defer mu.Unlock()
-	if n := len(company); n < aloneLosses || n > sharedLosses+aloneLosses || max(company[n-1], company[n-2], company[n-3]) > 0 {
+	if n := len(company); n < 3 || n > 5 || max(company[n-1], company[n-2], company[n-3]) > 0 {
 		t.Errorf("at each death, so many other tasks were running: %v", company)
 	}
 }
@@ -120,23 +118,31 @@ func TestALostQueueIsRefilledAndRunningTasksGoOn(t *testing.T) {
 	}
 }
 
-func TestARestartedServiceComputesOnlyWhatIsMissing(t *testing.T) {
+func TestARestartedServiceComputesOnlyWhatIsMissingAndLetsRunningTasksGoOn(t *testing.T) {
 	t.Parallel()
-	r := newRig(t, Config{})
-	var restarted atomic.Bool
+	r := newRig(t, Config{AckWait: DefaultAckWait})
+	release := make(chan struct{})
+	var slowRuns atomic.Int64
 	r.addWorker(1, plenty, func(ctx context.Context, t task.Task, _ func(solver.Iterate)) {
-		if t.Dimension == 10 && !restarted.Load() {
-			<-ctx.Done() // until the next coordinator disowns the batch
+		if t.Dimension == 10 && t.Start == 0 {
+			slowRuns.Add(1)
+			awaitOrEnd(ctx, release)
 		}
 	})
 	r.submit(r.plan("resumed", "10, 1000", 10))
-	r.await("the larger half is stored", func() bool { return r.sweep("resumed").Done == 10 })
+	isShown := func() bool {
+		workers := r.Snapshot().Workers
+		return slowRuns.Load() > 0 && len(workers) == 1 && len(workers[0].Tasks) == 1 && workers[0].Tasks[0].Elapsed > time.Second
+	}
+	r.await("the slow task is known to run", isShown)
 	r.stop()
-	restarted.Store(true)
+	before := r.sweep("resumed").Done
 	r.start()
+	r.await("the next coordinator knows it too", isShown)
+	close(release)
 	r.complete("resumed")
-	if computed := r.Snapshot().Counters.Results; computed != 10 {
-		t.Errorf("the second coordinator stored %d results, want 10", computed)
+	if computed := r.Snapshot().Counters.Results; before < 10 || computed != int64(20-before) || slowRuns.Load() != 1 {
+		t.Errorf("the coordinators stored %d and %d results, and the slow task ran %d times", before, computed, slowRuns.Load())
 	}
 }
 
@@ -147,14 +153,13 @@ func TestStoppingStoresTheResultsOfASubmittedSweep(t *testing.T) {
 	// This coordinator does not run, so only leave can store what it receives.
 	r.Coordinator = testkit.Must(New(t.Context(), r.config))(t)
 	r.submit(r.plan("left", "10", 5))
-	r.noteHeartbeat(messages.Heartbeat{Numerics: solver.NumericsVersion, Slots: 1, Memory: int64(plenty)})
-	b := issueAll(r.Coordinator, nil)[0]
-	outcome := messages.Outcome{Status: solver.Converged}
-	testkit.Must(r.receive(messages.Report{Batch: b.id, Results: []messages.Result{{ID: b.job.task(b.tickets[0]).ID(), Outcome: outcome}}}))(t)
+	r.scheduler.NoteHeartbeat(messages.Heartbeat{Numerics: solver.NumericsVersion, Slots: 1, Memory: int64(plenty)})
+	b, _ := r.scheduler.Issue(batchBytes)
+	result := messages.Result{ID: firstID(t, b.Message()), Outcome: messages.Outcome{Status: solver.Converged}}
+	_, _, err := r.scheduler.Receive(messages.Report{Batch: b.Message().ID, Results: []messages.Result{result}})
+	testkit.Check(t, err)
 
-	if err := r.leave(t.Context()); err != nil {
-		t.Fatal(err)
-	}
+	testkit.Check(t, r.leave(t.Context(), nil))
 	if sw := testkit.Must(r.config.Store.Sweep(t.Context(), "left"))(t); sw.Done != 1 || sw.State != store.Running {
 		t.Errorf("it is stored as %+v, want it running with one result", sw.Summary)
 	}
@@ -173,6 +178,9 @@ func TestASweepOfAnotherNumericsVersionIsNotResumed(t *testing.T) {
 	if old, current := r.sweep("old").State, r.sweep("current").State; old != store.Interrupted || current != store.Running {
 		t.Errorf("the old sweep is %s and the current one %s", old, current)
 	}
+	if reason := r.sweep("old").Reason; !strings.Contains(reason, "another version of cgsweep") {
+		t.Errorf("the old sweep is interrupted because %q", reason)
+	}
 }
 
 func TestARedeliveredBatchStaysWithAHolderThatIsAlive(t *testing.T) {
@@ -185,9 +193,7 @@ func TestARedeliveredBatchStaysWithAHolderThatIsAlive(t *testing.T) {
 		workers := r.Snapshot().Workers
 		return len(workers) == 1 && len(workers[0].Tasks) == 1
 	})
-	r.mu.Lock()
-	id := slices.Collect(maps.Keys(r.batches))[0]
-	r.mu.Unlock()
+	id, _ := r.queued()
 
 	i := handmadeWorker{r, r.dial(), messages.Worker{ID: "w", Name: "second"}}
 	report := testkit.Must(messages.Encode(messages.Report{Worker: i.identity, Batch: id, Redelivered: true}))(t)
@@ -230,14 +236,7 @@ func TestOnlyResultsOfIssuedTasksAreStored(t *testing.T) {
 	i := handmadeWorker{r, r.dial(), messages.Worker{ID: "w", Name: "impostor"}}
 	r.submit(r.plan("honest", "10", 1))
 	i.beat(solver.NumericsVersion)
-	r.await("the task is issued", func() bool { return r.sweep("honest").InFlight == 1 })
-	var id string
-	var taskID messages.ID
-	r.mu.Lock()
-	for _, b := range r.batches {
-		id, taskID = b.id, b.job.task(b.tickets[0]).ID()
-	}
-	r.mu.Unlock()
+	id, taskID := r.queued()
 
 	report := func(batch string, index int, task messages.ID, dimension int) []byte {
 		outcome := messages.Outcome{Status: solver.Converged, Counts: solver.Counts{FEvals: dimension}, Error: "frext-rosenbrock"}

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/cgsweep/cgsweep/internal/cluster/notify"
 	"github.com/cgsweep/cgsweep/internal/store"
-	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
 // recordPeriod bounds the finished work that a crash can cost.
@@ -16,64 +16,69 @@ const recordPeriod = 200 * time.Millisecond
 func (c *Coordinator) record(ctx context.Context) error {
 	c.ledgerMu.Lock()
 	defer c.ledgerMu.Unlock()
-	for _, j := range c.activeJobs() {
-		if err := c.save(ctx, j); err != nil {
+	for _, sw := range c.runningSweeps() {
+		if err := c.save(ctx, sw); err != nil {
 			return err
 		}
 	}
-	return nil
+	return c.saveRunningTasks(ctx)
 }
 
-// save stores a job's unsaved results, even while shutting down. It needs ledgerMu.
-func (c *Coordinator) save(ctx context.Context, j *job) error {
-	c.mu.Lock()
-	results := j.unsaved
-	j.unsaved = nil
-	c.mu.Unlock()
+// save stores a sweep's unsaved results, even while shutting down. It needs ledgerMu.
+func (c *Coordinator) save(ctx context.Context, sw *runningSweep) error {
+	results := c.scheduler.TakeResults(sw.job)
 	if len(results) == 0 {
 		return nil
 	}
-	c.dispatchDue.Raise() // it may have paused for the backlog
-
-	err := c.config.Store.Record(context.WithoutCancel(ctx), j.ledger, results)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if err != nil {
-		j.unsaved = append(results, j.unsaved...)
+	if err := c.config.Store.Record(context.WithoutCancel(ctx), sw.ledger, results); err != nil {
+		c.scheduler.ReturnResults(sw.job, results)
 		return err
 	}
-	for _, result := range results {
-		if result.Outcome.Status == solver.Error {
-			j.summary.Errors++
-			c.counters.Errors++
-		}
+	var added store.Tally
+	for i := range results {
+		added.Count(results[i].Outcome.Status)
 	}
-	j.summary.Done += len(results)
-	c.counters.Results += int64(len(results))
-	if j.isComplete() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	sw.summary.Add(added)
+	c.counters.Results += int64(added.Done)
+	c.counters.Errors += int64(added.Errors)
+	if sw.summary.Done == sw.summary.Tasks {
 		c.finishDue.Raise()
 	}
 	return nil
 }
 
-func (j *job) isComplete() bool { return j.summary.Done == j.summary.Tasks }
+// saveRunningTasks lets the next service go on with the tasks that workers are
+// running. It needs ledgerMu.
+func (c *Coordinator) saveRunningTasks(ctx context.Context) error {
+	if !c.config.Service {
+		return nil
+	}
+	running := c.scheduler.RunningTasks(c.LocalWorkerID)
+	if slices.Equal(running, c.storedRunning) {
+		return nil
+	}
+	if err := c.config.Store.SetRunningTasks(context.WithoutCancel(ctx), running); err != nil {
+		return err
+	}
+	c.storedRunning = running
+	return nil
+}
 
-// finish ends the jobs that have all their results stored.
+// finish ends the sweeps that have all their results stored, and the firings that
+// must make way for the next one.
 func (c *Coordinator) finish(ctx context.Context) error {
-	c.mu.Lock()
-	complete := slices.DeleteFunc(slices.Clone(c.jobs), func(j *job) bool { return !j.isComplete() })
-	c.mu.Unlock()
-	for _, j := range complete {
-		if j.ledger.Schedule != "" && c.config.Report != nil {
-			if err := c.config.Report(ctx, j.ledger.Name); ctx.Err() != nil {
-				return nil
-			} else if err != nil {
-				c.config.Log.Error("cannot write a report; the results are stored", "sweep", j.ledger.Name, "cause", err)
-			}
+	for _, sw := range c.runningSweeps() {
+		c.mu.Lock()
+		complete, blocked := sw.summary.Done == sw.summary.Tasks, c.mustMakeWay(sw)
+		c.mu.Unlock()
+		var err error
+		if complete {
+			err = c.finishSweep(ctx, sw)
+		} else if blocked {
+			err = c.replaceFiring(ctx, sw)
 		}
-		c.ledgerMu.Lock()
-		err := c.end(ctx, j, store.Finished)
-		c.ledgerMu.Unlock()
 		if err != nil {
 			return err
 		}
@@ -81,46 +86,75 @@ func (c *Coordinator) finish(ctx context.Context) error {
 	return nil
 }
 
-// end stops a job, if it is still one, and stores its results and its last
-// state. It needs ledgerMu.
-func (c *Coordinator) end(ctx context.Context, j *job, state store.State) error {
-	if !slices.Contains(c.activeJobs(), j) {
-		return nil
-	}
-	if err := c.save(ctx, j); err != nil {
-		return err
-	}
-	now := c.config.Now().UTC()
-	if err := c.config.Store.End(context.WithoutCancel(ctx), j.ledger.ID, state, now); err != nil {
-		return err
-	}
-	c.removeObsoleteCheckpoints(ctx)
-
+func (c *Coordinator) finishSweep(ctx context.Context, sw *runningSweep) error {
 	c.mu.Lock()
-	defer c.mu.Unlock()
-	if j.unsettled > 0 {
-		for _, b := range c.batches {
-			if b.job == j {
-				c.retire(b)
-			}
-		}
-		c.cancelled.Store(true)
-		c.watchDue.Raise() // withdraws what is queued
-		go c.nudge()       // stops what is running
+	summary := sw.summary
+	c.mu.Unlock()
+	events := []notify.Event{notify.Finished(summary)}
+	if summary.Errors > 0 {
+		events = append(events, notify.TasksFailed(summary))
 	}
-	j.summary.State, j.summary.Ended = state, now
-	c.jobs = slices.DeleteFunc(c.jobs, func(other *job) bool { return other == j })
-	c.idle = append(c.idle, j.summary)
-	close(j.ended)
-	c.fireDue.Raise() // a firing may have waited for it
-	if c.config.Service {
-		c.config.Log.Info("a sweep ended", "sweep", j.summary.Name, "state", state, "done", j.summary.Done, "errors", j.summary.Errors)
+	if summary.Schedule != "" {
+		events = slices.Concat(events, c.writeReport(ctx, summary), c.compareFirings(ctx, summary))
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	c.ledgerMu.Lock()
+	defer c.ledgerMu.Unlock()
+	if !slices.Contains(c.runningSweeps(), sw) {
+		return nil // it was cancelled meanwhile
+	}
+	if err := c.end(ctx, sw, store.Finished, ""); err != nil {
+		return err
+	}
+	for _, event := range events {
+		c.notify(event)
 	}
 	return nil
 }
 
-func (c *Coordinator) activeJobs() []*job {
+// end stops a running sweep, and stores its results and its last state. The reason
+// says why it did not finish. It needs ledgerMu.
+func (c *Coordinator) end(ctx context.Context, sw *runningSweep, state store.State, reason string) error {
+	if err := c.save(ctx, sw); err != nil {
+		return err
+	}
+	summary, err := c.storeEnd(ctx, sw.summary, state, reason)
+	if err != nil {
+		return err
+	}
+	c.removeObsoleteCheckpoints(ctx)
+	unfinished := c.scheduler.Remove(sw.job)
+	if unfinished {
+		c.watcher.withdrawCancelled()
+	}
+
+	c.mu.Lock()
+	sw.summary = summary
+	c.running = slices.DeleteFunc(c.running, func(other *runningSweep) bool { return other == sw })
+	c.idle = append(c.idle, summary)
+	if state == store.Finished {
+		delete(c.replaced, summary.Schedule)
+	}
+	c.mu.Unlock()
+	close(sw.ended)
+	if c.config.Service {
+		c.config.Log.Info("a sweep ended", "sweep", summary.Name, "state", state, "done", summary.Done, "errors", summary.Errors)
+	}
+	c.removeOldFirings(ctx, summary.Schedule)
+	c.fireDue.Raise() // a firing may have waited for it
+	return nil
+}
+
+// storeEnd stores the last state of a sweep, and returns its summary in that state.
+func (c *Coordinator) storeEnd(ctx context.Context, summary store.Summary, state store.State, reason string) (store.Summary, error) {
+	summary.State, summary.Reason, summary.Ended = state, reason, c.config.Now().UTC()
+	return summary, c.config.Store.End(context.WithoutCancel(ctx), summary)
+}
+
+func (c *Coordinator) runningSweeps() []*runningSweep {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	return slices.Clone(c.jobs)
+	return slices.Clone(c.running)
 }

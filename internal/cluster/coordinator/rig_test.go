@@ -13,6 +13,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/cluster/broker"
 	"github.com/cgsweep/cgsweep/internal/cluster/broker/embedded"
+	"github.com/cgsweep/cgsweep/internal/cluster/scheduler"
 	"github.com/cgsweep/cgsweep/internal/cluster/status"
 	"github.com/cgsweep/cgsweep/internal/cluster/worker"
 	"github.com/cgsweep/cgsweep/internal/store"
@@ -97,12 +98,17 @@ func (r *rig) addWorker(slots int, memory bytesize.Size, act act) (stop func()) 
 
 // addWorkerOn starts a worker whose outcomes spell out the task that they are for.
 func (r *rig) addWorkerOn(conn *broker.Conn, slots int, memory bytesize.Size, act act) (stop func()) {
-	config := worker.Config{Slots: slots, Memory: memory, Log: r.config.Log}
+	config := worker.Config{Slots: slots, Memory: memory}
 	config.Solve = func(_ *task.Runner, ctx context.Context, t task.Task, observe func(solver.Iterate)) (messages.Outcome, error) {
 		act(ctx, t, observe)
 		counts := solver.Counts{Iterations: t.Start, FEvals: t.Dimension}
 		return messages.Outcome{Status: solver.Converged, Counts: counts, Error: t.Solver.Spec.Method.Name + t.Problem.Spec.Name}, ctx.Err()
 	}
+	return r.startWorker(conn, config)
+}
+
+func (r *rig) startWorker(conn *broker.Conn, config worker.Config) (stop func()) {
+	config.Log = r.config.Log
 	stop = background(func(ctx context.Context) {
 		if err := worker.Run(ctx, conn, config); err != nil && !conn.IsClosed() {
 			r.t.Error(err)
@@ -165,6 +171,34 @@ func (r *rig) complete(name string) {
 	if failed := r.finished(name); len(failed) > 0 {
 		r.t.Fatalf("tasks failed: %+v", failed)
 	}
+}
+
+// budget returns the least memory of a worker that can run every task of a plan.
+func (r *rig) budget(plan *store.Plan) bytesize.Size {
+	return bytesize.Size(testkit.Must(scheduler.Demand(plan))(r.t).Budget())
+}
+
+// queued waits for a batch in the broker's queue, and returns it with the id of its first task.
+func (r *rig) queued() (batch string, first messages.ID) {
+	ctx, namespace := r.t.Context(), r.config.Conn.Namespace
+	stream := testkit.Must(r.config.Conn.JetStream.Stream(ctx, namespace.Stream()))(r.t)
+	var data []byte
+	r.await("a batch is queued", func() bool {
+		message, err := stream.GetLastMsgForSubject(ctx, namespace.Tasks()+".>")
+		if err == nil {
+			data = message.Data
+		}
+		return err == nil
+	})
+	b := testkit.Must(messages.Decode[messages.Batch](data))(r.t)
+	return b.ID, firstID(r.t, b)
+}
+
+func firstID(t testing.TB, b messages.Batch) messages.ID {
+	return task.Task{
+		Solver: testkit.Must(task.NewSolver(b.Solvers[0]))(t), Problem: testkit.Must(task.NewProblem(b.Problems[0]))(t),
+		Dimension: b.Tasks[0].Dimension, Start: b.Tasks[0].Start,
+	}.ID()
 }
 
 func awaitOrEnd(ctx context.Context, event <-chan struct{}) {

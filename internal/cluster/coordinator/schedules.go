@@ -22,14 +22,18 @@ type Timing struct {
 // scheduleName allows only names that are safe as the name of a report's folder.
 var scheduleName = regexp.MustCompile(`^[\pL\pN][\pL\pN ._+-]{0,99}$`)
 
-// AddSchedule stores a schedule that runs plan. An empty name is the plan's.
-func (c *Coordinator) AddSchedule(ctx context.Context, name string, timing Timing, plan *store.Plan) (store.Schedule, error) {
+// AddSchedule stores a schedule that runs plan. An empty name is the plan's. Keep is
+// as in [store.Schedule].
+func (c *Coordinator) AddSchedule(ctx context.Context, name string, timing Timing, keep int, plan *store.Plan) (store.Schedule, error) {
+	if keep < 0 {
+		return store.Schedule{}, badinput.Errorf("--keep must be at least 1, not %d", keep)
+	}
 	if name == "" {
 		name = plan.Name
 	} else if !scheduleName.MatchString(name) {
 		return store.Schedule{}, badinput.Errorf("%q cannot be the name of a schedule; a name begins with a letter or digit, and has up to 100 letters, digits, spaces and . _ + -", name)
 	}
-	schedule := store.Schedule{Name: name, Cron: timing.Cron, Zone: timing.Zone}
+	schedule := store.Schedule{Name: name, Cron: timing.Cron, Zone: timing.Zone, Keep: keep}
 	next, err := timing.first(c.config.Now())
 	if err != nil {
 		return schedule, badinput.Mark(err)
@@ -72,6 +76,9 @@ func (c *Coordinator) RemoveSchedule(ctx context.Context, name string) error {
 	if err := c.config.Store.RemoveSchedule(ctx, name); err != nil {
 		return badIfNotFound(err)
 	}
+	c.mu.Lock()
+	delete(c.replaced, name)
+	c.mu.Unlock()
 	return c.loadSchedules(ctx)
 }
 
@@ -83,51 +90,5 @@ func (c *Coordinator) loadSchedules(ctx context.Context) error {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.schedules = schedules
-	return nil
-}
-
-// fire starts the schedules that are due. A schedule whose last firing is still
-// running stays due. It then fires once, however many firings it has missed.
-func (c *Coordinator) fire(ctx context.Context) error {
-	c.ledgerMu.Lock()
-	defer c.ledgerMu.Unlock()
-	now := c.config.Now()
-	for _, schedule := range c.schedules {
-		running := slices.ContainsFunc(c.activeJobs(), func(j *job) bool { return j.ledger.Schedule == schedule.Name })
-		if running || schedule.Next.After(now) {
-			continue
-		}
-		if err := c.fireOne(ctx, schedule, now); err != nil {
-			return err
-		}
-		if err := c.loadSchedules(ctx); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (c *Coordinator) fireOne(ctx context.Context, schedule store.Schedule, now time.Time) error {
-	firing := store.Firing{Schedule: schedule.Name, At: now}
-	zone, err := calendar.Zone(schedule.Zone)
-	if err == nil && schedule.Cron != "" {
-		firing.Next, err = calendar.Next(schedule.Cron, zone, now)
-	}
-	if err != nil {
-		c.config.Log.Error("a schedule fires for the last time", "schedule", schedule.Name, "cause", err)
-		zone = time.UTC
-	}
-	firing.Sweep = schedule.Name + now.In(zone).Format("-2006-01-02-1504")
-	ledger, err := c.config.Store.Fire(ctx, firing)
-	if err != nil {
-		return err
-	}
-	if err := c.admitStored(ledger); err != nil {
-		c.config.Log.Error("cannot run a schedule; add it again", "schedule", schedule.Name, "cause", err)
-		return c.config.Store.End(ctx, ledger.ID, store.Interrupted, now)
-	}
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.counters.Firings++
 	return nil
 }

@@ -36,7 +36,7 @@ func (r clockRig) tick() {
 }
 
 func (r clockRig) schedule(timing Timing) {
-	testkit.Must(r.AddSchedule(r.t.Context(), "", timing, r.plan("nightly", "10", 2)))(r.t)
+	testkit.Must(r.AddSchedule(r.t.Context(), "", timing, 0, r.plan("nightly", "10", 2)))(r.t)
 }
 
 func (r clockRig) completeAll() {
@@ -121,12 +121,12 @@ func TestAScheduleNeverOverlapsItselfAndComputesAfresh(t *testing.T) {
 func TestAFiringIsReportedEvenIfTheCoordinatorStopsMeanwhile(t *testing.T) {
 	t.Parallel()
 	var attempts atomic.Int64
-	r := newClockRig(t, "2027-01-01T12:00:00Z", Config{Report: func(ctx context.Context, _ string) error {
+	r := newClockRig(t, "2027-01-01T12:00:00Z", Config{Reports: &fakeReports{before: func(ctx context.Context) error {
 		if attempts.Add(1) == 1 {
 			<-ctx.Done()
 		}
 		return ctx.Err()
-	}})
+	}}})
 	r.addWorker(1, plenty, nothing)
 	r.schedule(Timing{At: "22:00", Zone: "Asia/Tokyo"})
 	r.set("2027-01-01T12:59:59Z")
@@ -150,7 +150,7 @@ func TestScheduleNames(t *testing.T) {
 	daily := Timing{Cron: "@daily", Zone: "UTC"}
 	r.schedule(daily)
 	for _, name := range []string{"nightly", "../outside"} {
-		if _, err := r.AddSchedule(t.Context(), name, daily, r.plan("other", "2", 1)); !badinput.Is(err) {
+		if _, err := r.AddSchedule(t.Context(), name, daily, 0, r.plan("other", "2", 1)); !badinput.Is(err) {
 			t.Errorf("adding %q: got %v", name, err)
 		}
 	}

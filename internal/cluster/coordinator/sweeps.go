@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/cgsweep/cgsweep/internal/cluster/notify"
+	"github.com/cgsweep/cgsweep/internal/cluster/scheduler"
 	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/pkg/solver"
@@ -28,7 +30,7 @@ type Submission struct {
 // Submitting the text and files of a running sweep again changes nothing, so a
 // client may repeat itself.
 func (c *Coordinator) Submit(ctx context.Context, plan *store.Plan, fresh bool) (Submission, error) {
-	g, err := newGrid(plan)
+	g, err := scheduler.NewGrid(plan)
 	if err != nil {
 		return Submission{}, badinput.Mark(err)
 	}
@@ -37,13 +39,13 @@ func (c *Coordinator) Submit(ctx context.Context, plan *store.Plan, fresh bool) 
 		return Submission{}, err
 	}
 	defer release()
-	c.ledgerMu.Lock() // it also keeps a job's summary still
+	c.ledgerMu.Lock() // it also keeps a sweep's summary still
 	defer c.ledgerMu.Unlock()
-	if j := c.jobNamed(plan.Name); j != nil {
-		if j.plan.Source != plan.Source || !slices.Equal(j.plan.ProblemDigests, plan.ProblemDigests) || fresh && !j.ledger.Fresh {
+	if sw := c.runningSweep(plan.Name); sw != nil {
+		if old := sw.ledger; old.Plan.Source != plan.Source || !slices.Equal(old.Plan.ProblemDigests, plan.ProblemDigests) || !slices.Equal(old.Plan.SolverDigests, plan.SolverDigests) || fresh && !old.Fresh {
 			return Submission{}, badinput.Errorf("another sweep named %q is running; cancel it, or give this one another name", plan.Name)
 		}
-		return Submission{Summary: j.summary, Over: j.ended}, nil
+		return Submission{Summary: sw.summary, Over: sw.ended}, nil
 	}
 	replaced, err := c.replacedFile(ctx, plan)
 	if err != nil {
@@ -63,9 +65,8 @@ func (c *Coordinator) Submit(ctx context.Context, plan *store.Plan, fresh bool) 
 			c.config.Log.Warn("kept the results of another numerics version under a new name", "sweep", plan.Name, "name", kept.Name)
 		}
 	}
-	g.plan = ledger.Plan // the same plan, without its files in memory
-	j := c.admit(g, ledger)
-	return Submission{Summary: j.summary, Replaced: replaced, Kept: ledger.Kept.Name, Over: j.ended}, nil
+	sw := c.admit(scheduler.NewJob(g, ledger), ledger)
+	return Submission{Summary: sw.summary, Replaced: replaced, Kept: ledger.Kept.Name, Over: sw.ended}, nil
 }
 
 // replacedFile returns the file of the stored sweep that submitting plan would
@@ -89,9 +90,9 @@ func (c *Coordinator) replacedFile(ctx context.Context, plan *store.Plan) (strin
 func (c *Coordinator) Cancel(ctx context.Context, name string) (store.Summary, error) {
 	c.ledgerMu.Lock()
 	defer c.ledgerMu.Unlock()
-	if j := c.jobNamed(name); j != nil {
-		err := c.end(ctx, j, store.Cancelled)
-		return j.summary, err
+	if sw := c.runningSweep(name); sw != nil {
+		err := c.end(ctx, sw, store.Cancelled, "")
+		return sw.summary, err
 	}
 	sw, err := c.Sweep(name)
 	if err != nil {
@@ -104,9 +105,14 @@ func (c *Coordinator) Cancel(ctx context.Context, name string) (store.Summary, e
 func (c *Coordinator) Delete(ctx context.Context, name string) error {
 	c.ledgerMu.Lock()
 	defer c.ledgerMu.Unlock()
-	if c.jobNamed(name) != nil {
+	if c.runningSweep(name) != nil {
 		return badinput.Errorf("the sweep %q is running; cancel it first", name)
 	}
+	return c.delete(ctx, name)
+}
+
+// delete needs ledgerMu.
+func (c *Coordinator) delete(ctx context.Context, name string) error {
 	if err := c.config.Store.Delete(ctx, name); err != nil {
 		return badIfNotFound(err)
 	}
@@ -124,40 +130,34 @@ func badIfNotFound(err error) error {
 	return err
 }
 
+// forgetIdle needs c.mu.
 func (c *Coordinator) forgetIdle(name string) {
 	c.idle = slices.DeleteFunc(c.idle, func(s store.Summary) bool { return s.Name == name })
 }
 
-func (c *Coordinator) jobNamed(name string) *job {
-	for _, j := range c.activeJobs() {
-		if j.ledger.Name == name {
-			return j
+// runningSweep returns nil if no sweep of that name is running.
+func (c *Coordinator) runningSweep(name string) *runningSweep {
+	for _, sw := range c.runningSweeps() {
+		if sw.ledger.Name == name {
+			return sw
 		}
 	}
 	return nil
 }
 
-// admit makes a job of a ledger. It needs ledgerMu.
-func (c *Coordinator) admit(g *grid, ledger *store.Ledger) *job {
-	j := newJob(g, ledger)
+// admit begins to run a ledger's job. It needs ledgerMu.
+func (c *Coordinator) admit(job *scheduler.Job, ledger *store.Ledger) *runningSweep {
 	if c.config.Service {
 		c.config.Log.Info("a sweep began", "sweep", ledger.Name, "tasks", ledger.Tasks, "stored", ledger.Done)
 	}
+	sw := &runningSweep{job: job, ledger: ledger, summary: ledger.Summary, ended: make(chan struct{})}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	// The jobs' earlier time is reset. Otherwise the new job would take all slots until
-	// it had caught up. Their batches in flight still count.
-	for _, other := range c.jobs {
-		other.served = 0
-	}
-	for _, b := range c.batches {
-		b.job.served += b.expected
-	}
-	c.jobs = append(c.jobs, j)
+	c.running = append(c.running, sw)
 	c.forgetIdle(ledger.Name)
-	c.dispatchDue.Raise()
+	c.scheduler.Add(job)
 	c.finishDue.Raise() // it may have nothing to compute
-	return j
+	return sw
 }
 
 // restoreSweeps lists the stored sweeps. Of those that a coordinator left running, a
@@ -167,37 +167,51 @@ func (c *Coordinator) restoreSweeps(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if c.storedRunning, err = c.config.Store.RunningTasks(ctx); err != nil {
+		return err
+	}
 	for _, summary := range stored {
-		abandoned := summary.State == store.Running && !summary.Submitted
-		if summary.State == store.Running && summary.Submitted && c.config.Service {
-			err := c.resume(ctx, summary.Name)
-			if err == nil {
-				continue
-			} else if !errors.Is(err, errOutdated) {
-				return err
-			}
-			c.config.Log.Error("cannot resume a sweep; submit it again", "sweep", summary.Name, "cause", err)
-			abandoned = true
+		switch {
+		case summary.State == store.Running && !summary.Submitted:
+			summary, err = c.storeEnd(ctx, summary, store.Interrupted, "`coordinator run` was killed, or its machine stopped")
+			c.idle = append(c.idle, summary)
+		case summary.State == store.Running && c.config.Service:
+			err = c.resume(ctx, summary)
+		default:
+			c.idle = append(c.idle, summary)
 		}
-		if abandoned {
-			summary.State, summary.Ended = store.Interrupted, c.config.Now().UTC()
-			if err := c.config.Store.End(ctx, summary.ID, summary.State, summary.Ended); err != nil {
-				return err
-			}
+		if err != nil {
+			return err
 		}
-		c.idle = append(c.idle, summary)
 	}
 	return nil
 }
 
 var errOutdated = errors.New("it was begun by another version of cgsweep")
 
-func (c *Coordinator) resume(ctx context.Context, name string) error {
-	ledger, err := c.config.Store.Resume(ctx, name)
+func (c *Coordinator) resume(ctx context.Context, summary store.Summary) error {
+	ledger, err := c.config.Store.Resume(ctx, summary.Name)
 	if err != nil {
 		return err
 	}
-	return c.admitStored(ledger)
+	if err := c.admitStored(ledger); err != nil {
+		c.config.Log.Error("cannot resume a sweep; submit it again", "sweep", summary.Name, "cause", err)
+		return c.giveUp(ctx, ledger.Summary, err.Error()+"; submit it again")
+	}
+	return nil
+}
+
+// giveUp marks a stored sweep that cannot be run as interrupted.
+func (c *Coordinator) giveUp(ctx context.Context, summary store.Summary, reason string) error {
+	summary, err := c.storeEnd(ctx, summary, store.Interrupted, reason)
+	if err != nil {
+		return err
+	}
+	c.mu.Lock()
+	c.idle = append(c.idle, summary)
+	c.mu.Unlock()
+	c.notify(notify.Interrupted(summary, reason))
+	return nil
 }
 
 // admitStored admits a ledger whose plan comes from the store.
@@ -205,10 +219,12 @@ func (c *Coordinator) admitStored(ledger *store.Ledger) error {
 	if ledger.Plan.Numerics != solver.NumericsVersion {
 		return fmt.Errorf("%w, with numerics version %d", errOutdated, ledger.Plan.Numerics)
 	}
-	g, err := newGrid(ledger.Plan)
+	g, err := scheduler.NewGrid(ledger.Plan)
 	if err != nil {
 		return fmt.Errorf("%w: %w", errOutdated, err)
 	}
-	c.admit(g, ledger)
+	job := scheduler.NewJob(g, ledger)
+	job.Inherit(c.storedRunning)
+	c.admit(job, ledger)
 	return nil
 }

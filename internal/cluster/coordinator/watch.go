@@ -3,140 +3,106 @@ package coordinator
 import (
 	"context"
 	"errors"
-	"maps"
-	"slices"
-	"time"
+	"fmt"
+	"sync/atomic"
+
+	"github.com/hashicorp/go-hclog"
 
 	"github.com/cgsweep/cgsweep/internal/cluster/broker"
-	"github.com/cgsweep/cgsweep/internal/text/printable"
+	"github.com/cgsweep/cgsweep/internal/cluster/scheduler"
+	"github.com/cgsweep/cgsweep/internal/cluster/wait"
 )
 
-// A watcher notices batches that the broker loses, and logs why a sweep waits.
+// A watcher compares the broker's queue with the batches in flight. It takes back
+// what the broker has lost, and withdraws what is no longer wanted.
 type watcher struct {
-	*Coordinator
+	conn      *broker.Conn
+	queue     *broker.Queue
+	scheduler *scheduler.Scheduler
+	log       hclog.Logger
+	due       wait.Signal
+
+	// cancelled says that a sweep has left batches in the queue.
+	cancelled atomic.Bool
+	// failure says why the last audit failed, if it did.
+	failure atomic.Pointer[error]
 	// unknownBatches were in the queue, but not in flight, at the last audit.
 	unknownBatches map[string]bool
-	// waits holds what each job was waiting for at the last pass.
-	waits map[*job]obstacle
 }
 
-type obstacle struct {
-	reason string
-	logged bool
+// withdrawCancelled removes the batches of a sweep that has ended early from the
+// queue, and stops those that are running.
+func (w *watcher) withdrawCancelled() {
+	w.cancelled.Store(true)
+	w.due.Raise()
+	go nudge(w.conn)
+}
+
+// waitingFor completes "waiting for …" if the queue cannot be used, and is "" otherwise.
+func (w *watcher) waitingFor() string {
+	if !w.conn.IsConnected() {
+		return "the NATS server"
+	}
+	if failure := w.failure.Load(); failure != nil {
+		return fmt.Sprintf("the NATS server to take tasks (%v)", *failure)
+	}
+	return ""
 }
 
 func (w *watcher) watch(ctx context.Context) error {
-	if conn := w.config.Conn; conn.IsClosed() {
-		return conn.Err()
+	if w.conn.IsClosed() {
+		return w.conn.Err()
 	}
-	w.reviewOffers()
+	w.scheduler.ReviewOffers()
 	err := w.restoreMissing(ctx)
-	if errors.Is(err, broker.ErrReplaced) || ctx.Err() != nil {
+	switch {
+	case errors.Is(err, broker.ErrReplaced) || ctx.Err() != nil:
 		return err
-	}
-	w.mu.Lock()
-	if err != nil && w.queueFailure == nil {
-		w.config.Log.Warn("cannot use the work queue; trying again", "cause", err)
-	}
-	w.queueFailure = err
-	w.mu.Unlock()
-	if w.config.Service { // run logs it with its progress
-		w.logWaits()
+	case err == nil:
+		w.failure.Store(nil)
+	case w.failure.Swap(&err) == nil:
+		w.log.Warn("cannot use the work queue; trying again", "cause", err)
 	}
 	return nil
 }
 
 // restoreMissing takes back the batches that are neither with the broker nor with
-// a worker. No task is to blame for that.
+// a worker.
 func (w *watcher) restoreMissing(ctx context.Context) error {
 	present, err := w.audit(ctx)
 	if err != nil {
 		return err
 	}
-	w.mu.Lock()
-	missing := w.missingAmong(slices.Collect(maps.Values(w.batches)), present)
-	largest := 0
-	for _, b := range missing {
-		largest = max(largest, b.bytes)
-	}
-	w.mu.Unlock()
+	missing, largestBytes := w.scheduler.Missing(present)
 	if len(missing) == 0 {
 		return nil
 	}
-
 	// A slow server may not have stored them yet, and a full one would refuse them again.
-	if err := w.queue.Confirm(ctx, largest); err != nil {
+	if err := w.queue.Confirm(ctx, largestBytes); err != nil {
 		return err
 	}
 	if present, err = w.queue.Audit(ctx, func(string) bool { return true }); err != nil {
 		return err
 	}
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	missing = w.missingAmong(missing, present)
-	for _, b := range missing {
-		w.requeue(b, b.losses)
-	}
-	if len(missing) > 0 {
-		w.counters.Lost += int64(len(missing))
-		w.config.Log.Warn("batches are missing from the work queue; publishing their tasks again", "batches", len(missing))
+	lost := w.scheduler.RequeueMissing(missing, present)
+	if lost > 0 {
+		w.log.Warn("batches are missing from the work queue; publishing their tasks again", "batches", lost)
 	}
 	return nil
-}
-
-// missingAmong keeps the published batches that nobody has. It needs c.mu.
-func (c *Coordinator) missingAmong(batches []*batch, present map[string]bool) []*batch {
-	return slices.DeleteFunc(batches, func(b *batch) bool {
-		return c.batches[b.id] == nil || b.bytes == 0 || present[b.id] || c.isHeld(b)
-	})
-}
-
-// logWaits logs a reason once, when it has lasted from one pass to the next.
-func (w *watcher) logWaits() {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	last := w.waits
-	w.waits = map[*job]obstacle{}
-	for _, j := range w.jobs {
-		reason := w.waitingFor(j)
-		lasted := reason != "" && reason == last[j].reason
-		if lasted && !last[j].logged {
-			w.config.Log.Warn("a sweep is waiting for "+printable.Text(reason), "sweep", j.summary.Name)
-		}
-		w.waits[j] = obstacle{reason, lasted}
-	}
 }
 
 // audit removes a batch that is not in flight only when it sees it a second time, or
 // after a cancel. Most such batches are about to be acknowledged, and removing one is
 // slow.
 func (w *watcher) audit(ctx context.Context) (present map[string]bool, err error) {
-	cancelled, known := w.cancelled.Swap(false), w.unknownBatches
+	cancelled := w.cancelled.Swap(false)
+	seenBefore := w.unknownBatches
 	w.unknownBatches = map[string]bool{}
 	return w.queue.Audit(ctx, func(id string) bool {
-		if w.isInFlight(id) {
+		if w.scheduler.IsInFlight(id) {
 			return true
 		}
 		w.unknownBatches[id] = true
-		return !cancelled && !known[id]
+		return !cancelled && !seenBefore[id]
 	})
-}
-
-// reviewOffers stops offering the queues whose batches are all taken. When a worker
-// stops answering, its queue is offered again in time for the redelivery.
-func (c *Coordinator) reviewOffers() {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	clear(c.offered)
-	for _, b := range c.batches {
-		if time.Since(b.claimed) > c.config.AckWait/2 {
-			c.offered[b.class] = true
-		}
-	}
-}
-
-func (c *Coordinator) isInFlight(id string) bool {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	return c.batches[id] != nil
 }

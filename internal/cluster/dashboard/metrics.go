@@ -34,9 +34,15 @@ func (c collector) Collect(metrics chan<- prometheus.Metric) {
 	out.counters(snapshot.Counters)
 	out.sweeps(snapshot.Sweeps)
 	out.workers(snapshot.Workers)
-	for _, schedule := range snapshot.Schedules {
-		out.gauge("schedule_next_firing_timestamp_seconds", "When the schedule fires next.", float64(schedule.Next.Unix()), label{"schedule", schedule.Name})
+	out.schedules(snapshot.Schedules)
+	out.gauge("ready", "1 if the coordinator can hand out tasks, as /readyz says.", oneIf(snapshot.NotReady == ""))
+}
+
+func oneIf(condition bool) float64 {
+	if condition {
+		return 1
 	}
+	return 0
 }
 
 type sink chan<- prometheus.Metric
@@ -70,13 +76,15 @@ func (s sink) counters(c status.Counters) {
 func (s sink) sweeps(sweeps []status.Sweep) {
 	states := map[store.State]int{store.Running: 0, store.Interrupted: 0, store.Finished: 0, store.Cancelled: 0}
 	for _, sweep := range sweeps {
-		if states[sweep.State]++; sweep.State != store.Running {
+		states[sweep.State]++
+		if sweep.State != store.Running {
 			continue
 		}
 		name := label{"sweep", sweep.Name}
 		s.gauge("sweep_tasks", "Tasks of a running sweep.", float64(sweep.Tasks), name)
 		s.gauge("sweep_tasks_done", "Tasks of a running sweep that have a result.", float64(sweep.Done), name)
 		s.gauge("sweep_tasks_in_flight", "Tasks of a running sweep that are queued or running.", float64(sweep.InFlight), name)
+		s.gauge("sweep_blocked", "1 if none of the remaining tasks of a running sweep can go on.", oneIf(sweep.Blocked), name)
 		if sweep.ETA > 0 {
 			s.gauge("sweep_eta_seconds", "The time that a running sweep probably still needs.", sweep.ETA.Seconds(), name)
 		}
@@ -89,18 +97,32 @@ func (s sink) sweeps(sweeps []status.Sweep) {
 func (s sink) workers(workers []status.Worker) {
 	var gone, slots, busy int
 	var budget, inUse int64
+	var averageBusy float64
 	for _, w := range workers {
 		if w.Gone {
 			gone++
 			continue
 		}
-		slots, busy, budget, inUse = slots+w.Slots, busy+len(w.Tasks), budget+w.Memory, inUse+w.MemoryInUse
+		slots += w.Slots
+		busy += len(w.Tasks)
+		averageBusy += w.Busy * float64(w.Slots)
+		budget += w.Memory
+		inUse += w.MemoryInUse
 	}
 	const help = "Workers that are present, and those that left within the last hour."
 	s.gauge("workers", help, float64(len(workers)-gone), label{"state", "present"})
 	s.gauge("workers", help, float64(gone), label{"state", "gone"})
 	s.gauge("slots", "Slots of the present workers.", float64(slots))
 	s.gauge("slots_busy", "Slots that run a task.", float64(busy))
+	s.gauge("slots_busy_average", "Slots that ran a task, on average over the last ten seconds.", averageBusy)
 	s.gauge("worker_memory_budget_bytes", "Memory budgets of the present workers.", float64(budget))
 	s.gauge("worker_memory_in_use_bytes", "The part of those budgets that running tasks use.", float64(inUse))
+}
+
+func (s sink) schedules(schedules []status.Schedule) {
+	for _, schedule := range schedules {
+		name := label{"schedule", schedule.Name}
+		s.gauge("schedule_next_firing_timestamp_seconds", "When the schedule fires next.", float64(schedule.Next.Unix()), name)
+		s.gauge("schedule_blocked", "1 if the running firing is blocked, or took the place of a blocked one.", oneIf(schedule.Blocked != ""), name)
+	}
 }

@@ -30,13 +30,17 @@ const (
 var overviewSource string
 
 var overviewTemplate = template.Must(template.New("").Funcs(template.FuncMap{
-	"comma":    func(n int) string { return humanize.Comma(int64(n)) },
-	"size":     func(bytes int64) string { return bytesize.Size(bytes).String() },
-	"escape":   url.PathEscape,
-	"percent":  percent,
-	"duration": duration,
-	"norm":     norm,
-	"inZone":   inZone,
+	"comma":       comma,
+	"outcomes":    status.Outcomes,
+	"share":       share,
+	"throughput":  throughput,
+	"convergence": convergence,
+	"size":        func(bytes int64) string { return bytesize.Size(bytes).String() },
+	"escape":      url.PathEscape,
+	"percent":     percent,
+	"duration":    duration,
+	"norm":        norm,
+	"inZone":      inZone,
 }).Parse(overviewSource))
 
 // An overview is a snapshot in the order and the size of the page.
@@ -77,6 +81,11 @@ func (overview) Longest(tasks []status.Task) []status.Task {
 	sorted := slices.SortedStableFunc(slices.Values(tasks), func(a, b status.Task) int { return cmp.Compare(b.Elapsed, a.Elapsed) })
 	return sorted[:min(len(sorted), mostWorkerTasks)]
 }
+
+func comma(n int) string { return humanize.Comma(int64(n)) }
+
+// share writes a number from 0 to 1 in percent.
+func share(part float64) string { return fmt.Sprintf("%.0f%%", 100*part) }
 
 // percent rounds down, so that 100% means done.
 func percent(done, all int) int { return 100 * done / max(all, 1) }

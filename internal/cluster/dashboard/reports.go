@@ -112,7 +112,7 @@ func (rs *reports) kept(sweep store.Summary) ([]byte, bool) {
 	defer rs.mu.Unlock()
 	for _, page := range rs.pages {
 		earlier := sweep
-		earlier.Done, earlier.Errors = page.of.Done, page.of.Errors
+		earlier.Tally = page.of.Tally
 		if page.of == sweep || page.of == earlier && sweep.State == store.Running && time.Now().Before(page.reusedUntil) {
 			return page.html, true
 		}

@@ -1,5 +1,5 @@
 // Package dashboard serves the read-only dashboard of a coordinator, with its health
-// check and Prometheus metrics.
+// checks and Prometheus metrics.
 //
 // The overview and the metrics come from the coordinator's snapshot, which is in
 // memory, so watching hardly slows a sweep. Only a report reads results, and reports
@@ -60,19 +60,29 @@ func (d Dashboard) routes(ctx context.Context) http.Handler {
 	mux.Handle("GET /static/{file}", http.FileServerFS(static))
 	mux.Handle("GET /metrics", d.metrics())
 	mux.HandleFunc("GET /healthz", d.health)
+	mux.HandleFunc("GET /readyz", d.readiness)
 	return mux
 }
 
-// health answers 200 if the coordinator and its database both respond.
-func (d Dashboard) health(w http.ResponseWriter, r *http.Request) {
+// health answers 200 if the coordinator and its database both respond. Restarting the
+// coordinator would not repair the work queue, so that shows only in the text.
+func (d Dashboard) health(w http.ResponseWriter, r *http.Request) { d.check(w, r, http.StatusOK) }
+
+// readiness answers 200 only if the coordinator can also hand out tasks.
+func (d Dashboard) readiness(w http.ResponseWriter, r *http.Request) {
+	d.check(w, r, http.StatusServiceUnavailable)
+}
+
+func (d Dashboard) check(w http.ResponseWriter, r *http.Request, codeWithoutQueue int) {
 	ctx, cancel := context.WithTimeout(r.Context(), 5*time.Second)
 	defer cancel()
-	d.Snapshot()
 	if _, err := d.Store.Schedules(ctx); err != nil {
 		d.fail(w, http.StatusServiceUnavailable, "the database does not answer", err)
-		return
+	} else if d.Snapshot().NotReady != "" {
+		http.Error(w, "not ready: the coordinator is running, but cannot use its work queue; `coordinator status` has the cause", codeWithoutQueue)
+	} else {
+		fmt.Fprintln(w, "ok")
 	}
-	fmt.Fprintln(w, "ok")
 }
 
 func sendPage(w http.ResponseWriter, html []byte) {
@@ -96,7 +106,7 @@ func withHeaders(next http.Handler) http.Handler {
 
 // checkHost refuses requests for a host name that is not allowed. A web site could
 // otherwise point its own name at this address, and read unpublished results
-// through the user's browser. The health check tells nothing, and is always open.
+// through the user's browser. The health checks give no details, and are always open.
 func (d Dashboard) checkHost(next http.Handler) http.Handler {
 	allowed := map[string]bool{"localhost": true}
 	for _, host := range d.Hosts {
@@ -104,7 +114,7 @@ func (d Dashboard) checkHost(next http.Handler) http.Handler {
 	}
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		host := hostName(r.Host)
-		if _, err := netip.ParseAddr(host); err != nil && !allowed[host] && !allowed["*"] && r.URL.Path != "/healthz" {
+		if _, err := netip.ParseAddr(host); err != nil && !allowed[host] && !allowed["*"] && r.URL.Path != "/healthz" && r.URL.Path != "/readyz" {
 			http.Error(w, fmt.Sprintf("this dashboard does not answer to the name %q; use localhost or an IP address, or allow the name with serve --http-hosts", host), http.StatusForbidden)
 			return
 		}

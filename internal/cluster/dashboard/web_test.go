@@ -64,18 +64,23 @@ func moment() status.Snapshot {
 	return status.Snapshot{
 		Time: now, Started: now.Add(-50 * time.Hour), Version: "v1",
 		Sweeps: []status.Sweep{
-			{Summary: store.Summary{Name: sweepName, State: store.Running, Tasks: 2000, Done: 1999, Errors: 3}, ETA: 90 * time.Second, Waiting: "a worker with 2GB"},
-			{Summary: store.Summary{Name: "deleted since", State: store.Finished, Tasks: 1, Done: 1, Ended: now.Add(-61 * time.Minute)}},
+			{Summary: store.Summary{Name: sweepName, State: store.Running, Tasks: 2000, Tally: store.Tally{Done: 1999, Errors: 3, Solved: 1000, Failed: 996}}, ETA: 90 * time.Second, Waiting: "a worker with 2GB"},
+			{Summary: store.Summary{Name: "deleted since", State: store.Finished, Tasks: 1, Tally: store.Tally{Done: 1, Failed: 1}, Ended: now.Add(-61 * time.Minute)}},
 		},
 		Workers: []status.Worker{
 			{Name: "lost", Slots: 8, Gone: true, LastSeen: now.Add(-time.Minute)},
-			{Name: "<b>node", Slots: 4, Memory: 2e9, MemoryInUse: 5e8, Tasks: []status.Task{
+			{Name: "<b>node", Slots: 4, Busy: 0.5, Memory: 2e9, MemoryInUse: 5e8, Tasks: []status.Task{
 				{Solver: "fr", Problem: "tridia", Dimension: 10, GradNorm: messages.Float(math.NaN())},
-				{Solver: "hs", Problem: "cube", Dimension: 1e7, Elapsed: time.Minute, Iteration: 1234, GradNorm: 0.00125},
+				{Solver: "hs", Problem: "cube", Dimension: 1e7, Elapsed: time.Minute, Iteration: 1234, GradNorm: 0.00125, CheckpointAge: 20 * time.Second,
+					GradNorms: []status.Sample{{Seconds: 20, Value: 10}, {Seconds: 30, Value: 0.1}, {Seconds: 60, Value: 0.001}}},
 			}},
 		},
-		Schedules: []store.Schedule{{Name: `a "b"`, Cron: "0 2 * * *", Zone: "Europe/London", Next: now.Add(13 * time.Hour)}},
-		Counters:  status.Counters{Results: 77},
+		Schedules: []status.Schedule{{
+			Schedule: store.Schedule{Name: `a "b"`, Cron: "0 2 * * *", Zone: "Europe/London", Next: now.Add(13 * time.Hour)},
+			Last:     &store.Summary{Name: "yesterday", State: store.Cancelled, Tally: store.Tally{Done: 9, Solved: 5, Failed: 4}}, Blocked: "a larger worker",
+		}},
+		Stored:   []status.Sample{{Seconds: 0, Value: 0}, {Seconds: 30, Value: 60}, {Seconds: 60, Value: 90}},
+		Counters: status.Counters{Results: 77},
 	}
 }
 
@@ -114,11 +119,13 @@ const sweepPath = "sweeps/%CF%83%20&%2050%25%20%231"
 
 func TestOverview(t *testing.T) {
 	serve(t).get("/", http.StatusOK, "up for 2 d 2 h",
-		strings.Replace(sweepPath, "&", "&amp;", 1), "1,999 of 2,000 tasks · 99% · about 1 min 30 s left", "3 could not be run", "Waiting for a worker with 2GB",
-		"deleted since", "ended 1 h 1 min ago",
-		"&lt;b&gt;node", "2 of 4", "500MB of 2GB", "10,000,000", "1,234", "1.25e-03", "tridia", "‖g‖&nbsp;–",
+		strings.Replace(sweepPath, "&", "&amp;", 1), "1,999 of 2,000 tasks · 99% · about 1 min 30 s left", "1,000 solved, 996 failed, 3 could not be run", "Waiting for a worker with 2GB",
+		"deleted since", "badge finished partly", "ended 1 h 1 min ago", "0 solved, 1 failed",
+		"0.0,0.0 50.0,0.0 50.0,50.0 100.0,50.0", "2 a second", "in the last 1 min 0 s",
+		"&lt;b&gt;node", "50% of 4 busy", "500MB of 2GB", "10,000,000", "1,234", "1.25e-03", "checkpoint&nbsp;20 s&nbsp;old",
+		"0.0,0.0 25.0,50.0 100.0,100.0", "1e-03", "tridia", "‖g‖&nbsp;–",
 		"lost", "gone", "Last seen 1 min 0 s ago",
-		"0 2 * * *", "Thu 2 Jul 2026, 02:00 BST · in 13 h 0 min")
+		"blocked", "0 2 * * *", "Thu 2 Jul 2026, 02:00 BST · in 13 h 0 min", "yesterday", "5 solved, 4 failed", "Waiting for a larger worker")
 }
 
 func TestOverviewKeepsRunningSweepsWhenItIsFull(t *testing.T) {
@@ -175,7 +182,7 @@ func TestReportsAreRationed(t *testing.T) {
 		}}
 		expect := func(state store.State, done int, want string) {
 			t.Helper()
-			if got, _ := pages.get(store.Summary{Name: "s", State: state, Done: done}); string(got) != want {
+			if got, _ := pages.get(store.Summary{Name: "s", State: state, Tally: store.Tally{Done: done}}); string(got) != want {
 				t.Errorf("%s with %d done shows %s, want %s", state, done, got, want)
 			}
 		}

@@ -29,9 +29,18 @@ func (s *Service) noteCheckpoints() {
 	}
 }
 
+// adoptCheckpoints renames the checkpoints that were copied or moved together with a
+// data folder. Those in another folder, or behind a link, stay the original's.
+func adoptCheckpoints(dir string, db *store.Store, log hclog.Logger) {
+	if info, err := os.Lstat(DefaultCheckpoints(dir)); err == nil && info.IsDir() {
+		ondisk.Folder{Dir: DefaultCheckpoints(dir), Log: log}.RenameAttempts(db.RenamedAttempt)
+	}
+}
+
 // RemoveObsoleteCheckpoints tidies up after a sweep was deleted from a data folder
 // on which no coordinator runs.
 func RemoveObsoleteCheckpoints(ctx context.Context, dir string, db *store.Store, log hclog.Logger) {
+	adoptCheckpoints(dir, db, log)
 	noted, _ := os.ReadFile(filepath.Join(dir, checkpointsNote)) // "" is no folder
 	for _, folder := range []string{DefaultCheckpoints(dir), string(noted)} {
 		ondisk.Folder{Dir: folder, Log: log}.RemoveAttempts(func(attempt string) bool { return db.IsObsolete(ctx, attempt) })

@@ -1,14 +1,14 @@
 package launch
 
 import (
-	"context"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
 
 	"github.com/cgsweep/cgsweep/internal/cluster/broker"
+	"github.com/cgsweep/cgsweep/internal/cluster/coordinator"
+	"github.com/cgsweep/cgsweep/internal/cluster/notify"
 	"github.com/cgsweep/cgsweep/internal/cluster/worker"
-	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 )
@@ -32,8 +32,9 @@ type Config struct {
 
 	// Serve makes the service take submitted sweeps and fire schedules.
 	Serve bool
-	// Report, if set, writes the report of a scheduled sweep that has finished.
-	Report func(ctx context.Context, db *store.Store, sweep string) error
+	// Reports and Notify are as in [coordinator.Config].
+	Reports coordinator.Reports
+	Notify  func(notify.Event)
 }
 
 func (c Config) validate() error {

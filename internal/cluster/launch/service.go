@@ -1,5 +1,9 @@
 // Package launch assembles a running coordinator from its parts: the store,
 // a NATS server, the server for commands, and the local slots.
+//
+// It also owns the files of the data folder beside the database. A running coordinator
+// leaves its address there, and [Dial] reads it, so that a command on the same machine
+// needs no flags. [Backup] copies what another coordinator needs to start from.
 package launch
 
 import (
@@ -18,6 +22,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/cluster/broker/embedded"
 	"github.com/cgsweep/cgsweep/internal/cluster/coordinator"
 	"github.com/cgsweep/cgsweep/internal/cluster/remote"
+	"github.com/cgsweep/cgsweep/internal/cluster/scheduler"
 	"github.com/cgsweep/cgsweep/internal/cluster/worker"
 	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
@@ -48,6 +53,7 @@ func Open(ctx context.Context, config Config) (*Service, error) {
 	} else if err != nil {
 		return nil, err
 	}
+	adoptCheckpoints(config.Dir, db, config.Log)
 	closeStore := func() {
 		if err := db.Close(); err != nil {
 			config.Log.Warn("cannot close the database", "cause", err)
@@ -92,13 +98,10 @@ func (s *Service) Start(ctx context.Context) (err error) {
 	host, _ := os.Hostname()
 	config := coordinator.Config{
 		Store: s.Store, Conn: s.conn, Log: s.config.Log, AckWait: s.config.AckWait, Service: s.config.Serve,
-		Owner: broker.Owner{Folder: s.contact.ID, Place: host + ":" + s.contact.Folder},
+		Owner:       broker.Owner{Folder: s.contact.ID, Place: host + ":" + s.contact.Folder},
+		Checkpoints: s.config.Local.Checkpoints, Reports: s.config.Reports, Notify: s.config.Notify,
 	}
-	config.Checkpoints = s.config.Local.Checkpoints
 	s.noteCheckpoints()
-	if report := s.config.Report; report != nil {
-		config.Report = func(ctx context.Context, sweep string) error { return report(ctx, s.Store, sweep) }
-	}
 	if s.Coordinator, err = coordinator.New(ctx, config); err != nil {
 		return err
 	}
@@ -211,7 +214,7 @@ func (s *Service) work(ctx context.Context) error {
 	}
 	defer conn.Close()
 	local := s.config.Local
-	local.Contents = s.Store.Content
+	local.ID, local.Contents = s.Coordinator.LocalWorkerID, s.Store.Content
 	return worker.Run(ctx, conn, local)
 }
 
@@ -220,14 +223,19 @@ func (s *Service) CheckFeasible(ctx context.Context, plan *store.Plan, fresh boo
 	if !s.config.isolated() {
 		return nil
 	}
-	var obstacle error
-	switch budget, err := coordinator.Budget(plan); {
-	case err != nil:
+	demand, err := scheduler.Demand(plan)
+	if err != nil {
 		return err
+	}
+	budget, lacking := bytesize.Size(demand.Budget()), demand.Needs.Without(s.config.Local.Offers)
+	var obstacle error
+	switch {
 	case s.config.Local.Slots == 0:
 		obstacle = badinput.Errorf("with --workers 0, workers must be able to join; add --listen or --nats")
-	case bytesize.Size(budget) > s.config.Local.Memory:
-		obstacle = badinput.Errorf("the largest task needs --memory %v, and this process has %v; raise --memory, or let a larger worker join with --listen", bytesize.Size(budget), s.config.Local.Memory)
+	case lacking != 0:
+		obstacle = badinput.Errorf("some tasks need %v, which this process does not have; let a worker that has it join with --listen", lacking)
+	case budget > s.config.Local.Memory:
+		obstacle = badinput.Errorf("the largest task needs --memory %v, and this process has %v; raise --memory, or let a larger worker join with --listen", budget, s.config.Local.Memory)
 	default:
 		return nil
 	}

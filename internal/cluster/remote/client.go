@@ -13,9 +13,8 @@ import (
 	"github.com/cgsweep/cgsweep/internal/cluster/coordinator"
 	"github.com/cgsweep/cgsweep/internal/cluster/status"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/internal/results/resultdb"
 	"github.com/cgsweep/cgsweep/internal/store"
-	"github.com/cgsweep/cgsweep/internal/text/badinput"
-	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/sweep"
 )
 
@@ -49,7 +48,7 @@ func (c Client) Results(ctx context.Context, name string) (*compare.Results, err
 	if err != nil {
 		return nil, err
 	}
-	return compare.Decode(bytes.NewReader(data))
+	return resultdb.ReadRows(bytes.NewReader(data))
 }
 
 // Submit begins a sweep that was read from path.
@@ -69,8 +68,8 @@ func (c Client) Delete(ctx context.Context, name string) error {
 }
 
 // AddSchedule schedules a sweep. An empty name is the sweep's.
-func (c Client) AddSchedule(ctx context.Context, name string, timing coordinator.Timing, s *sweep.Sweep) (store.Schedule, error) {
-	return askWithSweep[store.Schedule](ctx, c, request{Action: actionAddSchedule, Name: name, Timing: timing}, s)
+func (c Client) AddSchedule(ctx context.Context, name string, timing coordinator.Timing, keep int, s *sweep.Sweep) (store.Schedule, error) {
+	return askWithSweep[store.Schedule](ctx, c, request{Action: actionAddSchedule, Name: name, Timing: timing, Keep: keep}, s)
 }
 
 // RemoveSchedule removes a schedule.
@@ -88,59 +87,16 @@ func ask[Answer any](ctx context.Context, c Client, r request) (answer Answer, e
 }
 
 func (c Client) call(ctx context.Context, r request) ([]byte, error) {
-	r.Version = messages.Version
-	data, err := json.Marshal(r)
+	r.Version = r.Action.version()
+	question, err := json.Marshal(r)
 	if err != nil {
 		return nil, err
 	}
-	inbox, err := c.Conn.SubscribeSync(c.Conn.NewInbox())
-	if err != nil {
+	answer, err := askLong(ctx, c.Conn, subject(c.Conn.Namespace, c.Folder), question, nil)
+	if errors.Is(err, errCutOff) {
 		return nil, c.explain(ctx, err)
 	}
-	defer func() { _ = inbox.Unsubscribe() }()
-	if err := c.Conn.PublishRequest(subject(c.Conn.Namespace, c.Folder), inbox.Subject, data); err != nil {
-		return nil, c.explain(ctx, err)
-	}
-	// If the server forbids the request, it says so before it answers this flush.
-	if err := c.Conn.FlushTimeout(silence); err != nil {
-		return nil, c.explain(ctx, err)
-	}
-	if errors.Is(c.Conn.LastError(), nats.ErrPermissionViolation) {
-		return nil, errors.New("the NATS server does not allow this command with that token or those credentials; it needs the admin's (admin.token in the coordinator's data folder)")
-	}
-
-	var answer []byte
-	for {
-		patient, cancel := context.WithTimeout(ctx, silence)
-		message, err := inbox.NextMsgWithContext(patient)
-		cancel()
-		switch {
-		case err != nil:
-			return nil, c.explain(ctx, err)
-		case message.Reply != "":
-			answer = append(answer, message.Data...)
-			if err := message.Respond(nil); err != nil {
-				return nil, c.explain(ctx, err)
-			}
-		case len(message.Data) > 0:
-			return answer, readTrailer(message.Data)
-		}
-	}
-}
-
-func readTrailer(data []byte) error {
-	var end trailer
-	switch err := json.Unmarshal(data, &end); {
-	case err != nil:
-		return fmt.Errorf("read the coordinator's answer: %w", err)
-	case end.Stopping:
-		return ErrNoAnswer
-	case end.BadInput:
-		return badinput.Mark(errors.New(end.Error))
-	case end.Error != "":
-		return errors.New(end.Error)
-	}
-	return nil
+	return answer, err
 }
 
 func (c Client) explain(ctx context.Context, err error) error {

@@ -1,22 +1,14 @@
 // Package remote lets the commands talk to a running coordinator over NATS.
 //
-// A request is one JSON message. The answer may be much larger than NATS allows, so it
-// comes in chunks and ends with a trailer. Each chunk is acknowledged before the next
-// is sent. Empty messages in between say that the coordinator is still working.
+// A request is one JSON message, and its answer may have any length. If the request is
+// about a sweep with files, the coordinator asks the command for those that it lacks,
+// and their contents come as long answers too.
 package remote
 
 import (
-	"time"
-
 	"github.com/cgsweep/cgsweep/internal/cluster/coordinator"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
-)
-
-const (
-	chunkBytes = 128 << 10
-	// silence is how long either end waits for the other.
-	silence = 10 * time.Second
 )
 
 // subject returns where the coordinator of one data folder takes requests. With
@@ -41,8 +33,22 @@ const (
 	actionRemoveSchedule action = "remove-schedule"
 )
 
+// The versions of a request. In the second, files and results travel as they do now.
+const (
+	releasedVersion = 1
+	currentVersion  = 2
+)
+
+// version is the lowest that the action needs. A coordinator of an earlier release can
+// therefore still be watched and stopped, and says why it refuses the rest.
+func (a action) version() int {
+	if a == actionResults || a == actionSubmit || a == actionAddSchedule {
+		return currentVersion
+	}
+	return releasedVersion
+}
+
 type request struct {
-	// Version is [messages.Version].
 	Version int    `json:"version"`
 	Action  action `json:"action"`
 	// Name is that of a sweep or a schedule.
@@ -58,11 +64,5 @@ type request struct {
 	FilesAt string             `json:"files_at,omitempty"`
 	Fresh   bool               `json:"fresh,omitempty"`
 	Timing  coordinator.Timing `json:"timing,omitzero"`
-}
-
-type trailer struct {
-	Error    string `json:"error,omitempty"`
-	BadInput bool   `json:"bad_input,omitempty"`
-	// Stopping says that the coordinator gave the request up to shut down.
-	Stopping bool `json:"stopping,omitempty"`
+	Keep    int                `json:"keep,omitempty"`
 }

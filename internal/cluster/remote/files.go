@@ -2,9 +2,9 @@ package remote
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/nats-io/nats.go"
@@ -19,24 +19,18 @@ import (
 // the command waits for the answer, the coordinator asks it for the content of
 // those files that are not yet in the database. It never opens a file by name.
 
-// A pieceRequest asks a command for the bytes of a file from an offset on. The
-// answer holds as many of them as fit in one message.
-type pieceRequest struct {
-	Hash   string `json:"hash"`
-	Offset int    `json:"offset"`
-}
-
 // askWithSweep makes a request about a sweep, and serves its files meanwhile.
 func askWithSweep[Answer any](ctx context.Context, c Client, r request, s *sweep.Sweep) (none Answer, _ error) {
 	r.File, r.Source, r.Files = s.File, []byte(s.Source), s.Files()
 	if len(r.Files) > 0 {
-		pieceBytes := int(min(512<<10, c.Conn.MaxPayload()))
-		serving, err := c.Conn.Subscribe(c.Conn.NewInbox(), func(message *nats.Msg) {
-			var wanted pieceRequest
-			_ = json.Unmarshal(message.Data, &wanted) // what is not understood gets no bytes
-			content, _ := s.Content(problem.File{Hash: wanted.Hash})
-			rest := content[min(max(0, wanted.Offset), len(content)):]
-			_ = message.Respond(rest[:min(len(rest), pieceBytes)])
+		serving, err := c.Conn.Subscribe(c.Conn.NewInbox(), func(hash *nats.Msg) {
+			answerLong(ctx, c.Conn, hash, func(out io.Writer) error {
+				content, err := s.Content(problem.File{Hash: string(hash.Data)})
+				if err == nil {
+					_, err = out.Write(content)
+				}
+				return err
+			})
 		})
 		if err != nil {
 			return none, c.explain(ctx, err)
@@ -56,7 +50,7 @@ func (s Server) plan(ctx context.Context, r request) (*store.Plan, error) {
 				return content, nil
 			}
 		}
-		content, err := s.receiveFile(ctx, r.FilesAt, file)
+		content, err := s.receiveFile(ctx, r, file)
 		transferFailed = transferFailed || err != nil
 		return content, err
 	})
@@ -69,23 +63,19 @@ func (s Server) plan(ctx context.Context, r request) (*store.Plan, error) {
 	return store.NewPlan(parsed)
 }
 
-func (s Server) receiveFile(ctx context.Context, inbox string, file problem.File) ([]byte, error) {
-	if !strings.HasPrefix(inbox, s.Conn.Opts.InboxPrefix+".") {
+func (s Server) receiveFile(ctx context.Context, r request, file problem.File) (content []byte, err error) {
+	if !strings.HasPrefix(r.FilesAt, s.Conn.Opts.InboxPrefix+".") {
 		return nil, errors.New("the command did not offer the file")
 	}
 	const largestAllocation = 512 << 20 // the size is only what the command says
-	content := make([]byte, 0, min(max(0, file.Size), largestAllocation))
-	for int64(len(content)) < file.Size {
-		question, _ := json.Marshal(pieceRequest{file.Hash, len(content)}) // a string and a number always encode
-		patient, cancel := context.WithTimeout(ctx, silence)
-		piece, err := s.Conn.RequestWithContext(patient, inbox, question)
-		cancel()
-		if err != nil {
-			return nil, fmt.Errorf("the command stopped sending the file: %w", err)
-		} else if len(piece.Data) == 0 {
-			break // ParseWith notices that the content is too short
-		}
-		content = append(content, piece.Data...)
+	content = make([]byte, 0, min(max(0, file.Size), largestAllocation))
+	if r.Version == releasedVersion {
+		content, err = s.receivePieces(ctx, r.FilesAt, file, content)
+	} else {
+		content, err = askLong(ctx, s.Conn, r.FilesAt, []byte(file.Hash), content)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the command stopped sending the file: %w", err)
 	}
 	return content, nil
 }

@@ -1,7 +1,6 @@
 package remote
 
 import (
-	"bufio"
 	"context"
 	"encoding/json"
 	"errors"
@@ -15,11 +14,9 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/cluster/broker"
 	"github.com/cgsweep/cgsweep/internal/cluster/coordinator"
-	"github.com/cgsweep/cgsweep/internal/cluster/wait"
 	"github.com/cgsweep/cgsweep/internal/results/resultdb"
 	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
-	"github.com/cgsweep/cgsweep/pkg/messages"
 )
 
 // A Server answers requests for a coordinator.
@@ -64,38 +61,23 @@ func (s Server) listen(ctx context.Context, subscription *nats.Subscription, ans
 	}
 }
 
-// answer ignores a failure to send, because the client notices that no answer comes.
 func (s Server) answer(ctx context.Context, message *nats.Msg) {
-	working, done := context.WithCancel(ctx)
-	defer done()
-	go func() {
-		for wait.Sleep(working, silence/5) {
-			_ = message.Respond(nil)
+	answerLong(ctx, s.Conn, message, func(out io.Writer) error {
+		var r request
+		if err := json.Unmarshal(message.Data, &r); err != nil {
+			return err
 		}
-	}()
-
-	out := bufio.NewWriterSize(chunkWriter{ctx, s.Conn, message.Reply}, chunkBytes)
-	var r request
-	err := json.Unmarshal(message.Data, &r)
-	if err == nil {
-		err = s.perform(ctx, r, out)
-	}
-	if err == nil {
-		err = out.Flush()
-	}
-	var end trailer
-	if ctx.Err() != nil {
-		end.Stopping = true
-	} else if err != nil {
-		end = trailer{Error: err.Error(), BadInput: badinput.Is(err) || errors.Is(err, store.ErrNotFound)}
-	}
-	data, _ := json.Marshal(end) // strings and booleans always encode
-	_ = message.Respond(data)
+		err := s.perform(ctx, r, out)
+		if errors.Is(err, store.ErrNotFound) {
+			return badinput.Mark(err)
+		}
+		return err
+	})
 }
 
 func (s Server) perform(ctx context.Context, r request, out io.Writer) error {
-	if r.Version != messages.Version {
-		return fmt.Errorf("the coordinator has message version %d, but this command has version %d; use the same version of cgsweep for both", messages.Version, r.Version)
+	if r.Version < releasedVersion || r.Version > currentVersion {
+		return fmt.Errorf("the coordinator has message version %d, but this command has version %d; use the same version of cgsweep for both", currentVersion, r.Version)
 	}
 	if !s.Service && !slices.Contains([]action{actionStatus, actionSweep, actionResults, actionCancel, actionDelete}, r.Action) {
 		return errors.New("this coordinator runs one sweep and ends; start `coordinator serve` to submit and schedule")
@@ -107,11 +89,10 @@ func (s Server) perform(ctx context.Context, r request, out io.Writer) error {
 		sw, err := s.Coordinator.Sweep(r.Name)
 		return send(out, sw, err)
 	case actionResults:
-		results, err := resultdb.Load(ctx, s.Store, r.Name)
-		if err != nil {
-			return err
+		if r.Version == releasedVersion {
+			return s.writeGob(ctx, r.Name, out)
 		}
-		return results.Encode(out)
+		return resultdb.WriteRows(ctx, s.Store, r.Name, out)
 	case actionCancel:
 		summary, err := s.Coordinator.Cancel(ctx, r.Name)
 		return send(out, summary, err)
@@ -125,7 +106,7 @@ func (s Server) perform(ctx context.Context, r request, out io.Writer) error {
 		if err != nil {
 			return err
 		}
-		schedule, err := s.Coordinator.AddSchedule(ctx, r.Name, r.Timing, plan)
+		schedule, err := s.Coordinator.AddSchedule(ctx, r.Name, r.Timing, r.Keep, plan)
 		return send(out, schedule, err)
 	case actionRemoveSchedule:
 		return s.Coordinator.RemoveSchedule(ctx, r.Name)
@@ -147,23 +128,4 @@ func send[Answer any](out io.Writer, answer Answer, err error) error {
 		return err
 	}
 	return json.NewEncoder(out).Encode(answer)
-}
-
-type chunkWriter struct {
-	ctx   context.Context
-	conn  *broker.Conn
-	inbox string
-}
-
-func (w chunkWriter) Write(data []byte) (written int, err error) {
-	for chunk := range slices.Chunk(data, min(chunkBytes, int(w.conn.MaxPayload()))) {
-		ctx, cancel := context.WithTimeout(w.ctx, silence)
-		_, err := w.conn.RequestWithContext(ctx, w.inbox, chunk)
-		cancel()
-		if err != nil {
-			return written, err
-		}
-		written += len(chunk)
-	}
-	return written, nil
 }

@@ -47,7 +47,7 @@ func (w *worker) accept(ctx context.Context, queue messages.Queue, message *nats
 	}
 
 	ctx, stop := context.WithCancelCause(ctx)
-	h := &holding{batch: batch, memory: queue.Memory, stop: stop, end: len(batch.Tasks)}
+	h := &heldBatch{batch: batch, memory: queue.Memory, stop: stop, end: len(batch.Tasks)}
 	w.hold(h, +1)
 	w.batches.Go(func() {
 		defer w.hold(h, -1)
@@ -56,8 +56,8 @@ func (w *worker) accept(ctx context.Context, queue messages.Queue, message *nats
 	})
 }
 
-// hold adds (+1) or removes (-1) a holding.
-func (w *worker) hold(h *holding, change int) {
+// hold adds (+1) or removes (-1) a held batch.
+func (w *worker) hold(h *heldBatch, change int) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.reserved += int64(change) * h.memory
@@ -65,9 +65,9 @@ func (w *worker) hold(h *holding, change int) {
 		w.alone += change
 	}
 	if change > 0 {
-		w.holdings[h] = struct{}{}
+		w.held[h] = struct{}{}
 	} else {
-		delete(w.holdings, h)
+		delete(w.held, h)
 		w.lastBusy = time.Now()
 		w.changed.Raise()
 	}
@@ -87,7 +87,7 @@ func (w *worker) reportRedelivery(ctx context.Context, batch string, message *na
 
 // processBatch runs a batch and reports on it. Meanwhile it tells the server
 // that the batch is in progress.
-func (w *worker) processBatch(ctx context.Context, h *holding, message *nats.Msg) {
+func (w *worker) processBatch(ctx context.Context, h *heldBatch, message *nats.Msg) {
 	// When ctx ends, the running task may still need a while to save a checkpoint.
 	alive, done := context.WithCancel(context.WithoutCancel(ctx))
 	defer done()
@@ -128,7 +128,7 @@ func (w *worker) processBatch(ctx context.Context, h *holding, message *nats.Msg
 }
 
 // run solves a batch's tasks in turn, until none is left or ctx ends.
-func (w *worker) run(ctx context.Context, h *holding) {
+func (w *worker) run(ctx context.Context, h *heldBatch) {
 	needed := int64(1)
 	if h.batch.Alone {
 		needed = int64(w.Slots)
@@ -137,6 +137,8 @@ func (w *worker) run(ctx context.Context, h *holding) {
 		return
 	}
 	defer w.places.Release(needed)
+	w.busy.add(+1)
+	defer w.busy.add(-1)
 	runner := w.runners.Get().(*task.Runner)
 	defer w.runners.Put(runner)
 

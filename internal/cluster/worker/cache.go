@@ -52,8 +52,8 @@ type item struct {
 	lastUse        time.Time
 }
 
-// A loan is one batch's use of a problem and its files.
-type loan struct {
+// A problemUse is one batch's use of a problem and its files.
+type problemUse struct {
 	cache   *cache
 	spec    problem.Definition
 	problem *item
@@ -61,21 +61,21 @@ type loan struct {
 	shared  bool
 }
 
-// borrow protects a problem and its files from removal until the loan ends. It
+// use protects a problem and its files from removal until the use ends. It
 // loads nothing. Shared says that the batch has no other problem.
-func (c *cache) borrow(spec problem.Definition, shared bool) (*loan, error) {
+func (c *cache) use(spec problem.Definition, shared bool) (*problemUse, error) {
 	key, err := json.Marshal(spec)
 	if err != nil {
 		return nil, err
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	l := &loan{cache: c, spec: spec, problem: c.item(string(key), true), files: map[string]*item{}, shared: shared}
+	u := &problemUse{cache: c, spec: spec, problem: c.item(string(key), true), files: map[string]*item{}, shared: shared}
 	for _, file := range spec.Files() {
-		l.files[file.Hash] = c.item(file.Hash, false)
+		u.files[file.Hash] = c.item(file.Hash, false)
 	}
-	l.count(+1)
-	return l, nil
+	u.count(+1)
+	return u, nil
 }
 
 func (c *cache) item(key string, isProblem bool) *item {
@@ -86,55 +86,56 @@ func (c *cache) item(key string, isProblem bool) *item {
 }
 
 // count needs cache.mu.
-func (l *loan) count(change int) {
-	for _, it := range append(slices.Collect(maps.Values(l.files)), l.problem) {
-		it.users, it.lastUse = it.users+change, time.Now()
-		if l.shared {
+func (u *problemUse) count(change int) {
+	for _, it := range append(slices.Collect(maps.Values(u.files)), u.problem) {
+		it.users += change
+		it.lastUse = time.Now()
+		if u.shared {
 			it.sharers += change
 		}
 	}
 }
 
-// end may be called on a nil loan.
-func (l *loan) end() {
-	if l != nil {
-		l.cache.mu.Lock()
-		defer l.cache.mu.Unlock()
-		l.count(-1)
+// end may be called on nil.
+func (u *problemUse) end() {
+	if u != nil {
+		u.cache.mu.Lock()
+		defer u.cache.mu.Unlock()
+		u.count(-1)
 	}
 }
 
 // compile returns the compiled problem. It waits for files until ctx ends.
-func (l *loan) compile(ctx context.Context) (*task.Problem, error) {
-	it := l.problem
+func (u *problemUse) compile(ctx context.Context) (*task.Problem, error) {
+	it := u.problem
 	if err := it.loading.Acquire(ctx, 1); err != nil {
 		return nil, err
 	}
 	defer it.loading.Release(1)
 	if it.compiled == nil {
-		compiled, err := task.NewProblemWith(l.spec, func(file problem.File) ([]byte, error) { return l.content(ctx, file) })
+		compiled, err := task.NewProblemWith(u.spec, func(file problem.File) ([]byte, error) { return u.content(ctx, file) })
 		if err != nil {
 			return nil, err
 		}
 		it.compiled = compiled
-		l.cache.setSize(it, compiled.SharedMemory)
+		u.cache.setSize(it, compiled.SharedMemory)
 	}
 	return it.compiled, nil
 }
 
-func (l *loan) content(ctx context.Context, file problem.File) ([]byte, error) {
-	it := l.files[file.Hash]
+func (u *problemUse) content(ctx context.Context, file problem.File) ([]byte, error) {
+	it := u.files[file.Hash]
 	if err := it.loading.Acquire(ctx, 1); err != nil {
 		return nil, err
 	}
 	defer it.loading.Release(1)
 	if it.content == nil {
-		content, err := l.cache.fetch(ctx, file)
+		content, err := u.cache.fetch(ctx, file)
 		if err != nil {
 			return nil, err
 		}
 		it.content = content
-		l.cache.setSize(it, file.Size)
+		u.cache.setSize(it, file.Size)
 	}
 	return it.content, nil
 }

@@ -13,24 +13,24 @@ import (
 // has reserved the memory of only one task.
 type compiler struct {
 	worker  *worker
-	holding *holding
+	held    *heldBatch
 	solvers []*task.Solver
 
-	loan *loan
+	use *problemUse
 	// problem is the compiled form of the batch's problem at problemIndex, or nil.
 	problem      *task.Problem
 	problemIndex int
 }
 
 // newCompiler returns a compiler, which the caller must close.
-func (w *worker) newCompiler(h *holding) *compiler {
-	return &compiler{worker: w, holding: h, solvers: make([]*task.Solver, len(h.batch.Solvers))}
+func (w *worker) newCompiler(h *heldBatch) *compiler {
+	return &compiler{worker: w, held: h, solvers: make([]*task.Solver, len(h.batch.Solvers))}
 }
 
-func (c *compiler) close() { c.loan.end() }
+func (c *compiler) close() { c.use.end() }
 
 func (c *compiler) compile(ctx context.Context, index int) (t task.Task, err error) {
-	batch := &c.holding.batch
+	batch := &c.held.batch
 	entry := batch.Tasks[index]
 	if c.solvers[entry.Solver] == nil {
 		if c.solvers[entry.Solver], err = task.NewSolver(batch.Solvers[entry.Solver]); err != nil {
@@ -43,6 +43,9 @@ func (c *compiler) compile(ctx context.Context, index int) (t task.Task, err err
 		}
 	}
 	t = task.Task{Solver: c.solvers[entry.Solver], Problem: c.problem, Dimension: entry.Dimension, Start: entry.Start}
+	if lacking := t.Needs().Without(c.worker.Offers); lacking != 0 {
+		return t, fmt.Errorf("the task needs a worker with %v", lacking)
+	}
 	if err := t.Problem.Check(t.Dimension); err != nil {
 		return t, err
 	}
@@ -50,24 +53,24 @@ func (c *compiler) compile(ctx context.Context, index int) (t task.Task, err err
 }
 
 func (c *compiler) changeProblem(ctx context.Context, index int) error {
-	problems := c.holding.batch.Problems
+	problems := c.held.batch.Problems
 	c.problem, c.problemIndex = nil, index
 	if err := c.checkFits(task.FileBytes(problems[index])); err != nil {
 		return err
 	}
-	next, err := c.worker.cache.borrow(problems[index], len(problems) == 1)
+	next, err := c.worker.cache.use(problems[index], len(problems) == 1)
 	if err != nil {
 		return err
 	}
-	c.loan.end() // only now, so that a file of both problems stays
-	c.loan = next
+	c.use.end() // only now, so that a file of both problems stays
+	c.use = next
 	c.worker.trimCache()
-	c.problem, err = c.loan.compile(ctx)
+	c.problem, err = c.use.compile(ctx)
 	return err
 }
 
 func (c *compiler) checkFits(need int64) error {
-	if reserved := c.holding.memory; need > reserved {
+	if reserved := c.held.memory; need > reserved {
 		return fmt.Errorf("the task needs %v, but came from the queue for %v", bytesize.Size(need), bytesize.Size(reserved))
 	}
 	return nil

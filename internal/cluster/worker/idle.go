@@ -21,7 +21,7 @@ func (w *worker) awaitIdleness(ctx context.Context) bool {
 func (w *worker) idleFor() time.Duration {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if len(w.holdings) > 0 {
+	if len(w.held) > 0 {
 		return 0
 	}
 	return time.Since(w.lastBusy)

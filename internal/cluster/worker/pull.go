@@ -29,8 +29,8 @@ type puller struct {
 	wait      time.Duration
 }
 
-// An opening is a queue, with the number of its batches that the worker has room for.
-type opening struct {
+// A queueWithRoom is a queue, with the number of its batches that the worker has room for.
+type queueWithRoom struct {
 	messages.Queue
 	batches int
 }
@@ -38,12 +38,12 @@ type opening struct {
 func (w *worker) keepPulling(ctx context.Context) {
 	p := &puller{w, map[string]jetstream.Consumer{}, shortestWait}
 	for ctx.Err() == nil {
-		openings := w.openings()
-		if len(openings) == 0 {
+		queues := w.queuesWithRoom()
+		if len(queues) == 0 {
 			w.changed.Wait(ctx, time.Minute)
 			continue
 		}
-		err := p.pullFirst(ctx, openings)
+		err := p.pullFirst(ctx, queues)
 		if ctx.Err() != nil {
 			return
 		}
@@ -57,21 +57,21 @@ func (w *worker) keepPulling(ctx context.Context) {
 
 // pullFirst takes batches from the first queue that has any, or else waits a
 // while at the first.
-func (p *puller) pullFirst(ctx context.Context, openings []opening) error {
-	if len(openings) == 1 {
+func (p *puller) pullFirst(ctx context.Context, queues []queueWithRoom) error {
+	if len(queues) == 1 {
 		p.wait = longestWait
 	} else {
-		for _, queue := range openings {
+		for _, queue := range queues {
 			if taken, err := p.pull(ctx, queue, false); taken > 0 || err != nil {
 				return err
 			}
 		}
 	}
-	_, err := p.pull(ctx, openings[0], true)
+	_, err := p.pull(ctx, queues[0], true)
 	return err
 }
 
-func (p *puller) pull(ctx context.Context, queue opening, wait bool) (taken int, err error) {
+func (p *puller) pull(ctx context.Context, queue queueWithRoom, wait bool) (taken int, err error) {
 	consumer, known := p.consumers[queue.Consumer]
 	if !known {
 		if consumer, err = p.conn.JetStream.Consumer(ctx, p.conn.Namespace.Stream(), queue.Consumer); err != nil {
@@ -84,20 +84,22 @@ func (p *puller) pull(ctx context.Context, queue opening, wait bool) (taken int,
 		request.Batches = min(request.Batches, most) // the server refuses a larger request
 	}
 	if wait {
-		request.Wait, p.wait = p.wait, min(2*p.wait, longestWait)
+		request.Wait = p.wait
+		p.wait = min(2*p.wait, longestWait)
 	}
 	graceful, release := withGracePeriod(ctx, pullGrace)
 	defer release()
 	err = p.conn.Pull(graceful, request, func(message *nats.Msg) {
 		p.accept(ctx, queue.Queue, message)
-		taken, p.wait = taken+1, shortestWait
+		taken++
+		p.wait = shortestWait
 	})
 	return taken, err
 }
 
-// openings returns the queues from which the worker could start batches now.
+// queuesWithRoom returns the queues from which the worker could start batches now.
 // Only the puller takes room away, so they stay valid until it has used one.
-func (w *worker) openings() []opening {
+func (w *worker) queuesWithRoom() []queueWithRoom {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.alone > 0 {
@@ -105,7 +107,7 @@ func (w *worker) openings() []opening {
 	}
 	capacity := int64(w.Memory) - messages.WorkerOverhead
 	inUse := w.memoryInUse()
-	var open []opening
+	var open []queueWithRoom
 	var ahead int64 // the largest task that comes earlier in the order and fits
 	for _, queue := range w.orders.Queues {
 		free := capacity - inUse
@@ -115,16 +117,16 @@ func (w *worker) openings() []opening {
 		} else if queue.Memory <= capacity {
 			ahead = queue.Memory
 		}
-		if batches := min(int64(w.Slots-len(w.holdings)), free/queue.Memory); batches > 0 {
-			open = append(open, opening{queue, int(batches)})
+		if batches := min(int64(w.Slots-len(w.held)), free/queue.Memory); batches > 0 {
+			open = append(open, queueWithRoom{queue, int(batches)})
 		}
 	}
 	return open
 }
 
-// reservedBelow sums the memory of the holdings that are smaller than a size.
+// reservedBelow sums the memory of the held batches that are smaller than a size.
 func (w *worker) reservedBelow(size int64) (total int64) {
-	for h := range w.holdings {
+	for h := range w.held {
 		if h.memory < size {
 			total += h.memory
 		}

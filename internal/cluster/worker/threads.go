@@ -55,7 +55,7 @@ func (w *worker) lendIdleSlots() {
 	if len(w.teams) == 0 {
 		return
 	}
-	idle := max(0, w.cores()-len(w.holdings))
+	idle := max(0, w.cores()-len(w.held))
 	for i, team := range w.teams {
 		others := len(w.teams) - i - 1
 		borrowed := min((idle+others)/(others+1), team.Max()-1) // its share, rounded up

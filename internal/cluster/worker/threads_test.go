@@ -8,9 +8,9 @@ import (
 )
 
 func TestLargeTasksBorrowIdleSlotsAndGiveThemBack(t *testing.T) {
-	w := &worker{Config: Config{Slots: 8, Threads: 6}, holdings: map[*holding]struct{}{}, changed: wait.NewSignal()}
-	arrive := func() *holding {
-		h := new(holding)
+	w := &worker{Config: Config{Slots: 8, Threads: 6}, held: map[*heldBatch]struct{}{}, changed: wait.NewSignal()}
+	arrive := func() *heldBatch {
+		h := new(heldBatch)
 		w.hold(h, +1)
 		return h
 	}
@@ -28,7 +28,7 @@ func TestLargeTasksBorrowIdleSlotsAndGiveThemBack(t *testing.T) {
 	second := arrive()
 	teams = append(teams, w.startTeam(w.Threads))
 	expect("with another large task", teams, 4, 4)
-	small := []*holding{arrive()}
+	small := []*heldBatch{arrive()}
 	expect("with a small task", teams, 4, 3)
 	for range 5 {
 		small = append(small, arrive())

@@ -1,13 +1,20 @@
 // Package worker pulls batches of tasks for its free slots and memory, solves
 // them and reports the results. Both the worker program and the coordinator's local
 // slots use it.
+//
+// One loop sends heartbeats, and keeps the orders that answer them. Another pulls from
+// the queues that those orders name, but only what there is room for. Each batch then has
+// a goroutine, which compiles and solves its tasks in turn, and repeats its report until
+// the coordinator has it. While no coordinator answers, running tasks go on.
 package worker
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"math"
 	"sync"
 	"time"
 
@@ -36,11 +43,15 @@ type SolveFunc func(*task.Runner, context.Context, task.Task, func(solver.Iterat
 
 // Config describes a worker.
 type Config struct {
+	// ID tells it from all other workers; "" is a random one.
+	ID string
 	// Name appears beside its results; "" is the host's name and the process id.
 	Name  string
 	Slots int
 	// Memory is the budget of the worker as a whole.
 	Memory bytesize.Size
+	// Offers is what it has for tasks besides memory.
+	Offers task.Needs
 	// Threads is the most threads for one task; 0 allows as many as there are idle slots.
 	Threads     int
 	Checkpoints ondisk.Folder
@@ -56,7 +67,7 @@ type Config struct {
 
 // Validate reports a setting with which the worker could run no task.
 func (c Config) Validate() error {
-	least := bytesize.Size(broker.ClassOf(0).Budget())
+	least := bytesize.Size(task.SmallestClass().Budget())
 	switch {
 	case c.Slots < 1 || c.Slots > messages.MaxSlots:
 		return badinput.Errorf("a worker has 1 to %d slots, not %d", messages.MaxSlots, c.Slots)
@@ -86,6 +97,9 @@ type worker struct {
 	// must run alone.
 	places  *semaphore.Weighted
 	batches sync.WaitGroup
+	busy    busyMeter
+	// downloads has one place for each file that may be on its way.
+	downloads *semaphore.Weighted
 	// changed wakes the puller when there is room or there are new orders.
 	changed wait.Signal
 
@@ -95,13 +109,13 @@ type worker struct {
 	mu       sync.Mutex
 	orders   messages.Orders
 	failures [activities]failure
-	holdings map[*holding]struct{}
+	held     map[*heldBatch]struct{}
 	lastBusy time.Time       // when it last held a batch
 	teams    []*threads.Team // of the large tasks that are running
 	attempts []string        // that have files in its folder of checkpoints
 	reserved int64
 	missing  map[string]bool // the hashes of the files that it waits for
-	alone    int             // holdings that must run alone
+	alone    int             // held batches that must run alone
 }
 
 // Run works until ctx ends or the worker has been idle for too long. It then hands
@@ -156,17 +170,18 @@ func newWorker(conn *broker.Conn, config Config) *worker {
 		config.Solve = (*task.Runner).Run
 	}
 	w := &worker{
-		Config:   config,
-		conn:     conn,
-		link:     link{conn: conn},
-		identity: messages.Worker{ID: rand.Text(), Name: config.Name, CPU: cpuModel(), Build: version.String()},
-		runners:  sync.Pool{New: func() any { return new(task.Runner) }},
-		places:   semaphore.NewWeighted(int64(config.Slots)),
-		changed:  wait.NewSignal(),
-		orders:   messages.Orders{AckWait: 10 * time.Second},
-		lastBusy: time.Now(),
-		holdings: map[*holding]struct{}{},
-		missing:  map[string]bool{},
+		Config:    config,
+		conn:      conn,
+		link:      link{conn: conn},
+		identity:  messages.Worker{ID: cmp.Or(config.ID, rand.Text()), Name: config.Name, CPU: cpuModel(), Build: version.String()},
+		runners:   sync.Pool{New: func() any { return new(task.Runner) }},
+		places:    semaphore.NewWeighted(int64(config.Slots)),
+		downloads: semaphore.NewWeighted(mostDownloads),
+		changed:   wait.NewSignal(),
+		orders:    messages.Orders{AckWait: 10 * time.Second},
+		lastBusy:  time.Now(),
+		held:      map[*heldBatch]struct{}{},
+		missing:   map[string]bool{},
 	}
 	w.cache = cache{fetch: w.fetch, mostUnusedProblems: config.Slots, items: map[string]*item{}}
 	return w
@@ -217,8 +232,9 @@ func (w *worker) heartbeat() messages.Heartbeat {
 	defer w.mu.Unlock()
 	beat := messages.Heartbeat{Worker: w.identity, Numerics: solver.NumericsVersion, Slots: w.Slots, Memory: int64(w.Memory), MemoryInUse: w.memoryInUse()}
 	beat.MissingFiles, beat.Obstacle = w.missingFiles(), w.obstacle()
-	beat.Attempts = w.attempts
-	for h := range w.holdings {
+	beat.Attempts, beat.Offers = w.attempts, w.Offers.Names()
+	beat.Busy = math.Round(1000*w.busy.share(w.Slots)) / 1000
+	for h := range w.held {
 		beat.Holdings = append(beat.Holdings, messages.Holding{Batch: h.batch.ID, Running: h.progress()})
 	}
 	return beat
@@ -232,7 +248,7 @@ func (w *worker) follow(orders messages.Orders) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.orders = orders
-	for h := range w.holdings {
+	for h := range w.held {
 		if unwanted[h.batch.ID] {
 			h.stop(errAbandoned)
 		}

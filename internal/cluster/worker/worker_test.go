@@ -14,6 +14,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/cluster/broker"
 	"github.com/cgsweep/cgsweep/internal/cluster/broker/embedded"
 	"github.com/cgsweep/cgsweep/internal/cluster/worker"
+	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/internal/testkit"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
@@ -44,9 +45,9 @@ func newStage(t *testing.T, batch messages.Batch, edit func(orders string) strin
 	t.Cleanup(s.admin.Close)
 
 	queue := testkit.Must(broker.OpenQueue(t.Context(), s.admin, broker.Owner{}, time.Hour, hclog.NewNullLogger()))(t)
-	s.queue = queue.Describe(broker.ClassOf(0))
-	testkit.Must(0, queue.Open(t.Context(), broker.ClassOf(0)))(t)
-	testkit.Must(0, queue.Publish(broker.ClassOf(0), batch.ID, testkit.Must(messages.Encode(batch))(t)))(t)
+	s.queue = queue.Describe(task.SmallestClass())
+	testkit.Must(0, queue.Open(t.Context(), task.SmallestClass()))(t)
+	testkit.Must(0, queue.Publish(task.SmallestClass(), batch.ID, testkit.Must(messages.Encode(batch))(t)))(t)
 	orders := testkit.Must(messages.Encode(messages.Orders{Numerics: solver.NumericsVersion, AckWait: time.Hour, Queues: []messages.Queue{s.queue}}))(t)
 	testkit.Must(s.admin.Subscribe(s.admin.Namespace.Heartbeats(), func(beat *nats.Msg) {
 		_ = beat.Respond([]byte(edit(string(orders))))

@@ -18,7 +18,7 @@ import (
 const dashboardOff = "off"
 
 func addDashboardFlag(cmd *cobra.Command) {
-	cmd.Flags().String("http", "127.0.0.1:8080", "serve the read-only dashboard, /healthz and /metrics at `HOST:PORT`, or not at all with "+dashboardOff)
+	cmd.Flags().String("http", "127.0.0.1:8080", "serve the read-only dashboard, /healthz, /readyz and /metrics at `HOST:PORT`, or not at all with "+dashboardOff)
 	cmd.Flags().StringSlice("http-hosts", nil, "host `NAMES` by which the dashboard may be reached, besides localhost, this machine's name and IP addresses; * allows all")
 }
 

@@ -1,6 +1,8 @@
 package coordinatorcli
 
 import (
+	"fmt"
+
 	"github.com/spf13/cobra"
 
 	"github.com/cgsweep/cgsweep/internal/report"
@@ -10,11 +12,13 @@ import (
 
 func newDiffCommand() *cobra.Command {
 	var f comparisonFlags
+	var exitCode bool
 	cmd := &cobra.Command{
 		Use:   "diff BEFORE AFTER",
 		Short: "Show what changed in status, counts and time between two sweeps",
 		Long: `Show what changed between two stored sweeps or CSV files of results. Tasks match
-by solver label, problem, dimension and start. A difference is not an error.`,
+by solver label, problem, dimension and start. A difference is an error only with
+--exit-code.`,
 		Example: `  coordinator diff my-study my-study-tighter
   coordinator diff published/results.csv my-study --format csv`,
 		Args:              cobra.ExactArgs(2),
@@ -33,9 +37,28 @@ by solver label, problem, dimension and start. A difference is not an error.`,
 				return badinput.Mark(err)
 			}
 			stdout := cmd.OutOrStdout()
-			return report.PrintDiff(stdout, diff, format, report.Layout{Width: report.TerminalWidth(stdout)})
+			if err := report.PrintDiff(stdout, diff, format, report.Layout{Width: report.TerminalWidth(stdout)}); err != nil || !exitCode {
+				return err
+			}
+			return checkUnchanged(diff)
 		},
 	}
 	f.register(cmd)
+	cmd.Flags().BoolVar(&exitCode, "exit-code", false, "exit with 1 if the status or a count of any task changed; times are not compared")
 	return cmd
+}
+
+// checkUnchanged does not let two sides pass that have no task in common.
+func checkUnchanged(diff *compare.Diff) error {
+	shared := 0
+	for _, solver := range diff.Solvers {
+		shared += solver.Tasks
+	}
+	if shared == 0 {
+		return badinput.Errorf("no task has a result on both sides, so nothing was compared")
+	}
+	if len(diff.Changes) > 0 {
+		return fmt.Errorf("the status or counts of %d of %d tasks changed", len(diff.Changes), shared)
+	}
+	return nil
 }

@@ -7,7 +7,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"github.com/spf13/cobra"
 
-	"github.com/cgsweep/cgsweep/internal/cluster/coordinator"
+	"github.com/cgsweep/cgsweep/internal/cluster/scheduler"
 	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/internal/text/bytesize"
 )
@@ -35,7 +35,7 @@ computed or written.`,
 			if err != nil {
 				return err
 			}
-			budget, err := coordinator.Budget(plan)
+			demand, err := scheduler.Demand(plan)
 			if err != nil {
 				return err
 			}
@@ -51,7 +51,10 @@ computed or written.`,
 			for _, skip := range s.Skips {
 				out.rowf("skipped\t%s", skip)
 			}
-			out.rowf("peak memory\t%s for a worker that runs the largest task", bytesize.Size(budget))
+			out.rowf("peak memory\t%s for a worker that runs the largest task", bytesize.Size(demand.Budget()))
+			if demand.Needs != 0 {
+				out.rowf("needs\tworkers with %v", demand.Needs)
+			}
 			return out.Flush()
 		},
 	}

@@ -25,6 +25,7 @@ func NewCommand() *cobra.Command {
 		newReportCommand(),
 		newDiffCommand(),
 		newDeleteCommand(),
+		newBackupCommand(),
 		newSolveCommand(),
 		newMethodsCommand(),
 		newSearchesCommand(),

@@ -58,7 +58,7 @@ unless --listen asks for one.`,
   coordinator run my-study.yaml --workers 0 --listen 0.0.0.0:4222`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeSweepFile,
-		RunE: func(cmd *cobra.Command, args []string) error {
+		RunE: func(cmd *cobra.Command, args []string) (failure error) {
 			plan, err := loadPlan(cmd, args[0])
 			if err != nil {
 				return err
@@ -67,6 +67,14 @@ unless --listen asks for one.`,
 				return err
 			}
 			plan.Path = sourcePath(args[0])
+			notifier, err := startNotifier(cmd)
+			if err != nil {
+				return err
+			} else if notifier != nil {
+				afterReport := &runNotifier{Notifier: notifier}
+				config.Notify = afterReport.send
+				defer func() { afterReport.close(failure) }()
+			}
 			svc, err := openService(cmd, config)
 			if err != nil {
 				return err
@@ -90,6 +98,7 @@ unless --listen asks for one.`,
 	}
 	flags.add(cmd)
 	addServiceFlags(cmd, &config, "")
+	addNotifyFlags(cmd)
 	return cmd
 }
 

@@ -4,13 +4,14 @@ import (
 	"cmp"
 	"fmt"
 	"io"
+	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cgsweep/cgsweep/internal/cluster/coordinator"
 	"github.com/cgsweep/cgsweep/internal/cluster/remote"
-	"github.com/cgsweep/cgsweep/internal/store"
+	"github.com/cgsweep/cgsweep/internal/cluster/status"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/internal/text/calendar"
 )
@@ -33,6 +34,7 @@ func newScheduleAddCommand() *cobra.Command {
 	var connection clientFlags
 	var timing coordinator.Timing
 	var name string
+	var keep int
 	cmd := &cobra.Command{
 		Use:   "add FILE|STUDY",
 		Short: "Schedule a sweep, once or repeatedly",
@@ -48,6 +50,9 @@ either one matches: "0 0 13 * fri" fires on every 13th and on every Friday.`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeSweepFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if cmd.Flag("keep").Changed && keep < 1 {
+				return badinput.Errorf("--keep must be at least 1, not %d; leave it out to keep all firings", keep)
+			}
 			s, err := loadSweep(cmd, args[0])
 			if err != nil {
 				return err
@@ -58,11 +63,11 @@ either one matches: "0 0 13 * fri" fires on every 13th and on every Friday.`,
 				}
 			}
 			return connection.with(cmd, func(client remote.Client) error {
-				schedule, err := client.AddSchedule(cmd.Context(), name, timing, s)
+				schedule, err := client.AddSchedule(cmd.Context(), name, timing, keep, s)
 				if err != nil {
 					return err
 				}
-				return printSchedules(cmd.OutOrStdout(), schedule)
+				return printSchedules(cmd.OutOrStdout(), status.Schedule{Schedule: schedule})
 			})
 		},
 	}
@@ -72,6 +77,7 @@ either one matches: "0 0 13 * fri" fires on every 13th and on every Friday.`,
 	flags.StringVar(&timing.Zone, "time-zone", "", "IANA `ZONE` of --at and --cron, such as Europe/London (default that of this machine)")
 	flags.StringVar(&name, "name", "", "`NAME` of the schedule (default that of the sweep)")
 	addSetupsFlag(cmd)
+	flags.IntVar(&keep, "keep", 0, "keep only the `N` newest firings and their reports (default all)")
 	cmd.MarkFlagsOneRequired("at", "cron")
 	cmd.MarkFlagsMutuallyExclusive("at", "cron")
 	connection.add(cmd)
@@ -91,7 +97,7 @@ func newScheduleListCommand() *cobra.Command {
 	var connection clientFlags
 	cmd := &cobra.Command{
 		Use:     "list",
-		Short:   "List the schedules with their next firings",
+		Short:   "List the schedules with their next and their last firings",
 		Example: `  coordinator schedule list`,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -129,19 +135,31 @@ func newScheduleRemoveCommand() *cobra.Command {
 	return cmd
 }
 
-func printSchedules(w io.Writer, schedules ...store.Schedule) error {
+func printSchedules(w io.Writer, schedules ...status.Schedule) error {
 	out := newColumns(w)
 	if len(schedules) == 0 {
 		out.rowf("no schedules")
 		return out.Flush()
 	}
-	out.rowf("SCHEDULE\tWHEN\tTIME ZONE\tNEXT")
+	out.rowf("SCHEDULE\tWHEN\tTIME ZONE\tNEXT\tKEEP\tLAST FIRING")
 	for _, s := range schedules {
 		zone, err := calendar.Zone(s.Zone)
 		if err != nil {
 			zone = time.UTC // the coordinator knows a zone that this build does not
 		}
-		out.rowf("%s\t%s\t%s\t%s", s.Name, cmp.Or(s.Cron, "once"), s.Zone, s.Next.In(zone).Format(calendar.Layout))
+		keep, last := "all", "-"
+		if s.Keep > 0 {
+			keep = strconv.Itoa(s.Keep)
+		}
+		if s.Last != nil {
+			last = fmt.Sprintf("%s: %s", s.Last.State, status.Outcomes(s.Last.Tally))
+		}
+		out.rowf("%s\t%s\t%s\t%s\t%s\t%s", s.Name, cmp.Or(s.Cron, "once"), s.Zone, s.Next.In(zone).Format(calendar.Layout), keep, last)
+	}
+	for _, s := range schedules {
+		if s.Blocked != "" {
+			out.rowf("%s is blocked: it is waiting for %s", s.Name, s.Blocked)
+		}
 	}
 	return out.Flush()
 }

@@ -3,6 +3,7 @@ package coordinatorcli
 import (
 	"cmp"
 	"context"
+	"os"
 	"path/filepath"
 
 	"github.com/hashicorp/go-hclog"
@@ -32,9 +33,14 @@ The first start writes worker.token and admin.token to the data folder.`,
   coordinator serve --nats nats://a:4222,nats://b:4222 --creds coordinator.creds`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			log, reports := startup.Logger(cmd), cmp.Or(out, filepath.Join(dataDir(cmd), "reports"))
-			config.Report = func(ctx context.Context, db *store.Store, sweep string) error {
-				return reportFiring(ctx, db, sweep, filepath.Join(reports, sweep), log)
+			log := startup.Logger(cmd)
+			config.Reports = firingReports{cmp.Or(out, filepath.Join(dataDir(cmd), "reports")), log}
+			notifier, err := startNotifier(cmd)
+			if err != nil {
+				return err
+			} else if notifier != nil {
+				config.Notify = notifier.Send
+				defer notifier.Close()
 			}
 			svc, err := openService(cmd, config)
 			if err != nil {
@@ -52,11 +58,19 @@ The first start writes worker.token and admin.token to the data folder.`,
 	}
 	addServiceFlags(cmd, &config, broker.DefaultAddress)
 	addDashboardFlag(cmd)
+	addNotifyFlags(cmd)
 	cmd.Flags().StringVar(&out, "out", "", "write the report of each scheduled sweep to a folder in `DIR` (default DATA/reports)")
 	return cmd
 }
 
-func reportFiring(ctx context.Context, db *store.Store, sweep, dir string, log hclog.Logger) error {
+// firingReports keeps the report of each firing in a folder of its name.
+type firingReports struct {
+	dir string
+	log hclog.Logger
+}
+
+func (r firingReports) Write(ctx context.Context, db *store.Store, sweep string) error {
+	dir := filepath.Join(r.dir, sweep)
 	results, err := resultdb.Load(ctx, db, sweep)
 	if err != nil {
 		return err
@@ -65,9 +79,11 @@ func reportFiring(ctx context.Context, db *store.Store, sweep, dir string, log h
 	if err != nil {
 		return err
 	}
-	if err := saveReport(ctx, log, comparison, dir, report.ByRun); err != nil {
+	if err := saveReport(ctx, r.log, comparison, dir, report.ByRun); err != nil {
 		return err
 	}
-	log.Info("wrote the report", "sweep", sweep, "folder", dir)
+	r.log.Info("wrote the report", "sweep", sweep, "folder", dir)
 	return nil
 }
+
+func (r firingReports) Remove(sweep string) error { return os.RemoveAll(filepath.Join(r.dir, sweep)) }

@@ -82,6 +82,9 @@ func narrow(snapshot *status.Snapshot, sw status.Sweep) {
 
 func printStatus(w io.Writer, snapshot status.Snapshot) error {
 	out := newColumns(w)
+	if snapshot.NotReady != "" {
+		out.rowf("not ready: the coordinator is waiting for %s\n", snapshot.NotReady)
+	}
 	printSweeps(out, snapshot.Sweeps)
 	out.rowf("")
 	printWorkers(out, snapshot.Workers)
@@ -94,7 +97,7 @@ func printSweeps(out columns, sweeps []status.Sweep) {
 		out.rowf("no sweeps")
 		return
 	}
-	out.rowf("SWEEP\tSTATE\tDONE\tERRORS\tETA")
+	out.rowf("SWEEP\tSTATE\tDONE\tERRORS\tETA\tSOLVED\tFAILED")
 	for _, sw := range sweeps {
 		eta := "-"
 		if sw.Waiting != "" {
@@ -102,7 +105,16 @@ func printSweeps(out columns, sweeps []status.Sweep) {
 		} else if sw.State == store.Running {
 			eta = formatETA(sw.ETA)
 		}
-		out.rowf("%s\t%s\t%d/%d\t%d\t%s", sw.Name, sw.State, sw.Done, sw.Tasks, sw.Errors, eta)
+		out.rowf("%s\t%s\t%d/%d\t%d\t%s\t%d\t%d", sw.Name, sw.State, sw.Done, sw.Tasks, sw.Errors, eta, sw.Solved, sw.Failed)
+	}
+	for _, sw := range sweeps {
+		printReason(out, sw.Summary)
+	}
+}
+
+func printReason(out columns, sweep store.Summary) {
+	if sweep.Reason != "" {
+		out.rowf("%s is %s, because %s", sweep.Name, sweep.State, sweep.Reason)
 	}
 }
 
@@ -111,7 +123,7 @@ func printWorkers(out columns, workers []status.Worker) {
 		out.rowf("no workers")
 		return
 	}
-	out.rowf("WORKER\tBUSY\tMEMORY\tSTATE")
+	out.rowf("WORKER\tBUSY\tMEMORY\tSTATE\tBUSY_10S")
 	for _, w := range workers {
 		state := "up"
 		if w.Gone {
@@ -119,7 +131,7 @@ func printWorkers(out columns, workers []status.Worker) {
 		} else if w.Refusal != "" {
 			state = "takes no tasks: " + w.Refusal
 		}
-		out.rowf("%s\t%d/%d\t%s/%s\t%s", w.Name, len(w.Tasks), w.Slots, bytesize.Size(w.MemoryInUse), bytesize.Size(w.Memory), state)
+		out.rowf("%s\t%d/%d\t%s/%s\t%s\t%.0f%%", w.Name, w.BusySlots(), w.Slots, bytesize.Size(w.MemoryInUse), bytesize.Size(w.Memory), state, 100*w.Busy)
 	}
 }
 
@@ -132,14 +144,20 @@ func printLongTasks(out columns, workers []status.Worker) {
 				continue
 			}
 			if !headed {
-				out.rowf("\nWORKER\tSWEEP\tSOLVER\tPROBLEM\tDIMENSION\tELAPSED\tITERATION\tGRAD_NORM")
+				out.rowf("\nWORKER\tSWEEP\tSOLVER\tPROBLEM\tDIMENSION\tELAPSED\tITERATION\tGRAD_NORM\tCHECKPOINT")
 				headed = true
 			}
 			problem := t.Problem
 			if t.Start > 0 {
 				problem += fmt.Sprintf(" (start %d)", t.Start)
 			}
-			out.rowf("%s\t%s\t%s\t%s\t%d\t%s\t%d\t%.2e", w.Name, t.Sweep, t.Solver, problem, t.Dimension, t.Elapsed.Round(time.Second), t.Iteration, float64(t.GradNorm))
+			checkpoint := "-"
+			if t.Loading {
+				checkpoint = "loading"
+			} else if t.CheckpointAge > 0 {
+				checkpoint = t.CheckpointAge.String() + " old"
+			}
+			out.rowf("%s\t%s\t%s\t%s\t%d\t%s\t%d\t%.2e\t%s", w.Name, t.Sweep, t.Solver, problem, t.Dimension, t.Elapsed.Round(time.Second), t.Iteration, float64(t.GradNorm), checkpoint)
 		}
 	}
 }

@@ -59,7 +59,7 @@ func storedSweeps(ctx context.Context, dir string) ([]store.Summary, error) {
 	running, err := launch.IsRunning(dir)
 	for i := range sweeps {
 		if !running && sweeps[i].State == store.Running {
-			sweeps[i].State = store.Interrupted
+			sweeps[i].State, sweeps[i].Reason = store.Interrupted, "its coordinator is not running"
 		}
 	}
 	return sweeps, err
@@ -74,6 +74,9 @@ func printStoredSweeps(w io.Writer, sweeps []store.Summary) error {
 	out.rowf("SWEEP\tSTATE\tDONE\tERRORS\tCREATED")
 	for _, sw := range sweeps {
 		out.rowf("%s\t%s\t%d/%d\t%d\t%s", sw.Name, sw.State, sw.Done, sw.Tasks, sw.Errors, sw.Created.Local().Format(calendar.Layout))
+	}
+	for _, sw := range sweeps {
+		printReason(out, sw)
 	}
 	return out.Flush()
 }

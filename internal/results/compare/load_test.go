@@ -1,18 +1,11 @@
 package compare_test
 
 import (
-	"bytes"
-	"compress/gzip"
-	"encoding/gob"
-	"errors"
 	"fmt"
-	"math"
 	"testing"
 
 	"github.com/cgsweep/cgsweep/internal/results/compare"
-	"github.com/cgsweep/cgsweep/internal/testkit"
 	"github.com/cgsweep/cgsweep/internal/testkit/comparetest"
-	"github.com/cgsweep/cgsweep/pkg/messages"
 )
 
 func TestLoadPutsEachResultInItsPlace(t *testing.T) {
@@ -42,62 +35,4 @@ func TestOneNameForTwoThingsIsNotMerged(t *testing.T) {
 	if err != nil || !diff.Solvers[0].Redefined {
 		t.Errorf("a diff does not see the other σ: %+v, %v", diff, err)
 	}
-}
-
-func TestStreamIsLosslessAndNoticesACut(t *testing.T) {
-	r := comparetest.Random(t, 2, 50, 100)
-	r.Run(0, 0).F, r.Run(1, 4999).F = math.NaN(), math.Copysign(0, -1)
-	r = merge(t, r, file(t, "sparse.csv", "other,problem-49,100000,1"))
-	var stream bytes.Buffer
-	if err := r.Encode(&stream); err != nil {
-		t.Fatal(err)
-	}
-	back, err := compare.Decode(bytes.NewReader(stream.Bytes()))
-	if err != nil {
-		t.Fatal(err)
-	}
-	text := func(r *compare.Results, s, i int) string {
-		if r.Run(s, i) == nil {
-			return "missing"
-		}
-		run := *r.Run(s, i)
-		run.Worker = nil
-		return fmt.Sprint(r.Solvers[s], r.Instances[i], run, *r.Run(s, i).Worker, r.Cost(s, i, compare.CPUSeconds))
-	}
-	for s := range r.Solvers {
-		for i := range r.Instances {
-			equal(t, "run", text(back, s, i), text(r, s, i))
-		}
-	}
-	for _, cut := range []int{0, stream.Len() / 2, stream.Len() - 1} {
-		if _, err := compare.Decode(bytes.NewReader(stream.Bytes()[:cut])); err == nil {
-			t.Errorf("%d of %d bytes pass for the whole", cut, stream.Len())
-		}
-	}
-}
-
-// A command of the first release may fetch results from this coordinator, and the reverse.
-func TestStreamSuitsTheFirstRelease(t *testing.T) {
-	type solver struct {
-		Label   string
-		Variant [6]string
-		Spec    *messages.Solver
-	}
-	var header struct {
-		Solvers   []solver
-		Instances []compare.Instance
-	}
-	var stream bytes.Buffer
-	testkit.Check(t, comparetest.Begin(t, "{methods: fr, problems: tridia, dimensions: 4}").Load().Encode(&stream))
-	testkit.Check(t, gob.NewDecoder(testkit.Must(gzip.NewReader(&stream))(t)).Decode(&header))
-	equal(t, "settings", header.Solvers[0].Variant, [6]string{"0.0001", "", "strong-wolfe", "quadratic", "none", "slopes"})
-
-	type run struct{ Iterations float64 }
-	type entry struct{ Run run }
-	stream.Reset()
-	zipper := gzip.NewWriter(&stream)
-	encoder := gob.NewEncoder(zipper)
-	testkit.Check(t, errors.Join(encoder.Encode(header), encoder.Encode([]entry{{run{7}}}), encoder.Encode([]entry{}), zipper.Close()))
-	r := testkit.Must(compare.Decode(&stream))(t)
-	equal(t, "what is read", fmt.Sprint(r.Solvers[0].Setting("acceleration"), r.Run(0, 0).Iterations, r.Run(0, 0).ForcedRestarts), "none7 NaN")
 }

@@ -1,9 +1,11 @@
 // Package resultdb reads the results of a stored sweep for package compare, as
-// package resultcsv reads those of a file.
+// package resultcsv reads those of a file. It also carries them to a command on
+// another machine, with [WriteRows] and [ReadRows].
 package resultdb
 
 import (
 	"context"
+	"iter"
 
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/store"
@@ -16,9 +18,13 @@ func Load(ctx context.Context, st *store.Store, name string) (*compare.Results, 
 	if err != nil {
 		return nil, err
 	}
+	return build(stored, st.Results(ctx, stored))
+}
+
+func build(stored *store.Sweep, results iter.Seq2[store.Result, error]) (*compare.Results, error) {
 	source := compare.Source{Name: stored.Name, Created: stored.Created, Version: stored.Version, Numerics: stored.Plan.Numerics}
 	builder := compare.NewSweepBuilder(source, stored.Plan.Sweep)
-	for result, err := range st.Results(ctx, stored) {
+	for result, err := range results {
 		if err != nil {
 			return nil, err
 		}

@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"math"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -25,6 +27,9 @@ const spareBytes = 8 << 20
 // A File is the checkpoint of one task. Between [File.Open] and [File.Close] it is
 // the [checkpoint.Keeper] of a run.
 type File struct {
+	// Iterate, if set, says how far the task has come when a checkpoint is saved.
+	Iterate func() Iterate
+
 	folder Folder
 	task   TaskID
 	// stem is the file's path without its extension.
@@ -43,12 +48,22 @@ type File struct {
 	// overhead is the CPU time of reading and writing during the run.
 	overhead time.Duration
 	failing  bool
-	// progress is the elapsed time in the newest checkpoint, in nanoseconds.
-	progress atomic.Int64
+	newest   atomic.Pointer[Info]
+	// resumed is the elapsed time in the checkpoint that the run continues from.
+	resumed atomic.Int64
+}
+
+// Info describes a checkpoint.
+type Info struct {
+	// Elapsed is how long the task had run, and Saved is the time of day.
+	Elapsed time.Duration
+	Saved   time.Time
+	Iterate Iterate
 }
 
 // File returns the checkpoint of a task in an attempt, or nil if there is no folder.
-// A fresh attempt does not use the checkpoints of other attempts.
+// It may continue from the checkpoint of another attempt, unless it is fresh, but it
+// never changes or removes one.
 func (l Listing) File(task TaskID, attempt string, fresh bool) *File {
 	if l.folder.Dir == "" {
 		return nil
@@ -59,12 +74,58 @@ func (l Listing) File(task TaskID, attempt string, fresh bool) *File {
 		switch {
 		case e.task != name:
 		case e.attempt == attempt:
-			f.found, f.onDisk = slices.Insert(f.found, 0, e), true
-		case !fresh && !e.partial:
+			f.found = slices.Insert(f.found, 0, e)
+			f.onDisk = true
+		case !e.partial && (!fresh || isSameComputation(e.attempt, attempt)):
 			f.found = append(f.found, e)
 		}
 	}
+	for _, e := range f.found {
+		if !e.partial && f.peek(e.path) {
+			break
+		}
+	}
 	return f
+}
+
+// peek reads only the header of a checkpoint. Loading all of it may take minutes, and
+// the user should see meanwhile how far the task has come.
+func (f *File) peek(path string) (found bool) {
+	source, info, err := open(path)
+	if err != nil {
+		return false
+	}
+	defer source.Close()
+	head, err := readHeader(source, f.task)
+	// The checksum has not been tested, so the numbers may be anything.
+	const decade = 10 * 365 * 24 * time.Hour
+	if err != nil || head.Usage.Elapsed < 0 || head.Usage.Elapsed > decade || head.Iterate.Number < 0 {
+		return false
+	}
+	f.resumeFrom(&Info{head.Usage.Elapsed, info.ModTime(), head.Iterate})
+	return true
+}
+
+func open(path string) (*os.File, fs.FileInfo, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	info, err := file.Stat()
+	if err != nil {
+		file.Close()
+		return nil, nil, err
+	}
+	return file, info, nil
+}
+
+// resumeFrom takes nil if the run begins at its start.
+func (f *File) resumeFrom(saved *Info) {
+	f.newest.Store(saved)
+	if saved == nil {
+		saved = new(Info)
+	}
+	f.resumed.Store(int64(saved.Elapsed))
 }
 
 var _ checkpoint.Keeper = (*File)(nil)
@@ -83,32 +144,31 @@ func (f *File) Open(usage func() Usage) (earlier Usage) {
 		}
 	}
 	f.found = nil
+	if f.source == nil {
+		f.resumeFrom(nil)
+	}
 	f.timer = time.AfterFunc(f.folder.Every, func() { f.due.Store(true) })
 	return earlier
 }
 
 func (f *File) continueFrom(path string) Usage {
-	// The file now belongs to this attempt, and goes with it.
-	if path != f.path() && os.Rename(path, f.path()) == nil {
-		path, f.onDisk = f.path(), true
-	}
-	source, err := os.Open(path)
+	source, info, err := open(path)
 	if errors.Is(err, os.ErrNotExist) {
 		return Usage{} // it was removed since the listing
 	} else if err != nil {
 		f.ignore(path, err)
 		return Usage{}
 	}
-	state, usage, err := decode(source, f.task)
+	state, head, err := decode(source, info.Size(), f.task)
 	if err != nil {
 		source.Close()
 		f.ignore(path, err)
 		return Usage{}
 	}
 	f.source, f.state = source, state
-	f.progress.Store(int64(usage.Elapsed))
-	f.folder.Log.Info("continuing a task from its checkpoint", "file", path, "elapsed", usage.Elapsed.Round(time.Millisecond))
-	return usage
+	f.resumeFrom(&Info{head.Usage.Elapsed, info.ModTime(), head.Iterate})
+	f.folder.Log.Info("continuing a task from its checkpoint", "file", path, "elapsed", head.Usage.Elapsed.Round(time.Millisecond))
+	return head.Usage
 }
 
 func (f *File) ignore(path string, cause error) {
@@ -145,10 +205,13 @@ func (f *File) Due() bool { return f.due.Load() }
 
 // Save implements [checkpoint.Keeper].
 func (f *File) Save(state func(io.Writer) error) {
-	usage := f.usage()
+	head := header{Task: f.task, Usage: f.usage(), Iterate: Iterate{GradNorm: math.NaN()}}
+	if f.Iterate != nil {
+		head.Iterate = f.Iterate()
+	}
 	defer f.countOverhead(threads.Time())
 	f.closeSource() // Windows does not replace an open file
-	err := f.write(usage, state)
+	err := f.write(head, state)
 	switch {
 	case err == nil:
 		f.folder.Log.Debug("saved a checkpoint", "file", f.path())
@@ -161,7 +224,7 @@ func (f *File) Save(state func(io.Writer) error) {
 }
 
 // write replaces the checkpoint only when the new one is complete and on disk.
-func (f *File) write(usage Usage, state func(io.Writer) error) error {
+func (f *File) write(head header, state func(io.Writer) error) error {
 	if err := os.MkdirAll(f.folder.Dir, 0o777); err != nil {
 		return err
 	}
@@ -176,10 +239,12 @@ func (f *File) write(usage Usage, state func(io.Writer) error) error {
 	if err != nil {
 		return err
 	}
-	if err = encode(partial, f.task, usage, state); err == nil {
+	err = encode(partial, head, state)
+	if err == nil {
 		err = partial.Sync()
 	}
-	if err = errors.Join(err, partial.Close()); err == nil {
+	err = errors.Join(err, partial.Close())
+	if err == nil {
 		err = os.Rename(partial.Name(), f.path())
 	}
 	if err != nil {
@@ -187,7 +252,7 @@ func (f *File) write(usage Usage, state func(io.Writer) error) error {
 		return err
 	}
 	f.onDisk = true
-	f.progress.Store(int64(usage.Elapsed))
+	f.newest.Store(&Info{head.Usage.Elapsed, time.Now(), head.Iterate})
 	return nil
 }
 
@@ -204,13 +269,14 @@ func (f *File) Close() {
 	f.closeSource()
 }
 
-// Progress returns how long the task had run at its newest checkpoint. It is 0 for a
-// nil File. Any goroutine may call it.
-func (f *File) Progress() time.Duration {
+// Newest describes the task's newest checkpoint, and says how long the task had run
+// before this run began. It returns nil if there is none, also for a nil File. Any
+// goroutine may call it.
+func (f *File) Newest() (newest *Info, earlier time.Duration) {
 	if f == nil {
-		return 0
+		return nil, 0
 	}
-	return time.Duration(f.progress.Load())
+	return f.newest.Load(), time.Duration(f.resumed.Load())
 }
 
 // Exists reports whether there may be something for [File.Remove] to remove. It

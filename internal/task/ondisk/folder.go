@@ -1,5 +1,12 @@
-// Package ondisk keeps checkpoints in files. It is apart from package checkpoint so
-// that programs which use only the solver need none of its dependencies.
+// Package ondisk keeps checkpoints in files.
+//
+// A worker lists a [Folder] once for each batch, and takes a [File] for each task from
+// that [Listing]. The solver saves its state through the File, which writes it under a
+// temporary name, with a checksum, and then renames it. So a checkpoint is either whole
+// or ignored, and no failure here ever ends a task.
+//
+// It is apart from package checkpoint so that programs which use only the solver need
+// none of its dependencies.
 package ondisk
 
 import (
@@ -9,6 +16,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/hashicorp/go-hclog"
@@ -33,6 +41,14 @@ type Folder struct {
 // fileName matches a checkpoint, and one that is being written. Other files are
 // never touched.
 var fileName = regexp.MustCompile(`^([0-9a-f]{32})\.([\w-]{1,64})\.(checkpoint|\d+\.partial)$`)
+
+// isSameComputation reports whether two attempts differ at most in the database, which
+// their names give before the hyphen. That is so in the copy of a data folder.
+func isSameComputation(a, b string) bool {
+	_, first, _ := strings.Cut(a, "-")
+	_, second, _ := strings.Cut(b, "-")
+	return first != "" && first == second
+}
 
 // An entry is a file in the folder.
 type entry struct {
@@ -77,6 +93,20 @@ func (f Folder) RemoveAttempts(obsolete func(attempt string) bool) {
 	for _, e := range f.List().entries {
 		if obsolete(e.attempt) {
 			f.remove(e.path)
+		}
+	}
+}
+
+// RenameAttempts gives each attempt's files the name that rename returns for it.
+func (f Folder) RenameAttempts(rename func(attempt string) string) {
+	for _, e := range f.List().entries {
+		attempt := rename(e.attempt)
+		if attempt == e.attempt {
+			continue
+		}
+		name := strings.Replace(filepath.Base(e.path), "."+e.attempt+".", "."+attempt+".", 1)
+		if err := os.Rename(e.path, filepath.Join(f.Dir, name)); err != nil {
+			f.Log.Warn("cannot rename a checkpoint", "cause", err)
 		}
 	}
 }

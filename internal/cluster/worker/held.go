@@ -13,8 +13,8 @@ import (
 
 var notANumber = messages.Float(math.NaN())
 
-// A holding is a batch that occupies a slot, with its progress.
-type holding struct {
+// A heldBatch is a batch that occupies a slot, with its progress.
+type heldBatch struct {
 	batch  messages.Batch
 	memory int64
 	stop   context.CancelCauseFunc
@@ -27,6 +27,8 @@ type holding struct {
 	running   bool
 	began     time.Time
 	current   messages.Progress
+	// iterating is set once the running task has reported an iterate.
+	iterating bool
 	// checkpoint is that of the running task, or nil.
 	checkpoint *ondisk.File
 	// unsent holds what the next report will say, and finished the checkpoints of its results.
@@ -35,49 +37,60 @@ type holding struct {
 }
 
 // start takes the next waiting task.
-func (h *holding) start() (index int, more bool) {
+func (h *heldBatch) start() (index int, more bool) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if h.next == h.end {
 		return 0, false
 	}
-	h.running, h.began, h.checkpoint = true, time.Now(), nil
+	h.running, h.iterating = true, false
+	h.began, h.checkpoint = time.Now(), nil
 	h.current = messages.Progress{Index: h.next, GradNorm: notANumber}
 	h.next++
 	return h.current.Index, true
 }
 
-func (h *holding) setCheckpoint(file *ondisk.File) {
+func (h *heldBatch) setCheckpoint(file *ondisk.File) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.checkpoint = file
+	if file != nil {
+		file.Iterate = h.iterate
+	}
 }
 
-func (h *holding) hasStarted() bool {
+func (h *heldBatch) iterate() ondisk.Iterate {
+	progress := h.progress()
+	return ondisk.Iterate{Number: int64(progress.Iteration), GradNorm: float64(progress.GradNorm)}
+}
+
+func (h *heldBatch) hasStarted() bool {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	return h.next > 0
 }
 
-func (h *holding) observe(iterate solver.Iterate) {
+func (h *heldBatch) observe(iterate solver.Iterate) {
 	h.mu.Lock()
 	h.current.Iteration, h.current.GradNorm = iterate.Iterations, messages.Float(iterate.GradNorm)
+	h.iterating = true
 	h.mu.Unlock()
 }
 
-func (h *holding) finish(result messages.Result) {
+func (h *heldBatch) finish(result messages.Result) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.running = false
 	h.unsent.Results = append(h.unsent.Results, result)
 	h.unsent.Seconds += time.Since(h.began).Seconds()
 	if h.checkpoint.Exists() {
-		h.unsent.Checkpointed, h.finished = true, append(h.finished, h.checkpoint)
+		h.unsent.Checkpointed = true
+		h.finished = append(h.finished, h.checkpoint)
 	}
 }
 
 // interrupt hands back the running task.
-func (h *holding) interrupt() {
+func (h *heldBatch) interrupt() {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.running = false
@@ -86,7 +99,7 @@ func (h *holding) interrupt() {
 
 // takeReport returns the results so far with their checkpoints, and hands back the
 // waiting tasks.
-func (h *holding) takeReport() (messages.Report, []*ondisk.File) {
+func (h *heldBatch) takeReport() (messages.Report, []*ondisk.File) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	report, checkpoints := h.unsent, h.finished
@@ -98,14 +111,25 @@ func (h *holding) takeReport() (messages.Report, []*ondisk.File) {
 	return report, checkpoints
 }
 
-func (h *holding) progress() *messages.Progress {
+func (h *heldBatch) progress() *messages.Progress {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	if !h.running {
 		return nil
 	}
 	progress := h.current
-	progress.Seconds = time.Since(h.began).Seconds()
-	progress.SavedSeconds = h.checkpoint.Progress().Seconds()
+	newest, earlier := h.checkpoint.Newest()
+	progress.Seconds = (earlier + time.Since(h.began)).Seconds()
+	if newest == nil {
+		return &progress
+	}
+	progress.SavedSeconds = newest.Elapsed.Seconds()
+	// The file's time may come from the clock of another machine.
+	const oldest = 1e9
+	progress.CheckpointAge = min(max(1, math.Ceil(time.Since(newest.Saved).Seconds())), oldest)
+	if !h.iterating {
+		progress.Loading = true
+		progress.Iteration, progress.GradNorm = int(newest.Iterate.Number), messages.Float(newest.Iterate.GradNorm)
+	}
 	return &progress
 }

@@ -1,10 +1,8 @@
-package coordinator
+package scheduler
 
 import (
 	"slices"
 	"testing"
-
-	"github.com/cgsweep/cgsweep/internal/testkit"
 )
 
 func TestNoSolverRunsAfterAnotherMoreOftenThanBeforeIt(t *testing.T) {
@@ -13,8 +11,8 @@ func TestNoSolverRunsAfterAnotherMoreOftenThanBeforeIt(t *testing.T) {
 		"problems: [tridia], dimensions: [1000, 2000, 3000, 4000, 5000, 6000]",
 		"problems: [tridia], dimensions: [100], starts: 6",
 	} {
-		g := testkit.Must(newGrid((&rig{t: t}).parse("any", "{methods: [fr, hs, dy], "+instances+"}")))(t)
-		_, j := bookkeeper(g, make([]bool, g.plan.Len()), 1)
+		g := parse(t, "{methods: [fr, hs, dy], "+instances+"}")
+		_, j := schedule(g, make([]bool, g.plan.Len()), 1)
 		var first [3]int
 		var before [3][3]int
 		for _, l := range j.lanes {

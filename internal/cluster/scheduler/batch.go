@@ -1,4 +1,4 @@
-package coordinator
+package scheduler
 
 import (
 	"cmp"
@@ -7,8 +7,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/cgsweep/cgsweep/internal/cluster/broker"
+	"github.com/cgsweep/cgsweep/internal/cluster/status"
 	"github.com/cgsweep/cgsweep/internal/store"
+	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
@@ -21,16 +22,16 @@ const (
 	aloneLosses  = 3
 )
 
-// A batch is a group of tasks in flight. A task is settled when it has a result or has
-// gone back to its lane, and the batch is forgotten when all its tasks are settled.
-// The methods in this file need Coordinator.mu.
-type batch struct {
+// A Batch is a group of tasks in flight. It is forgotten when each of them is settled:
+// it has a result, or has gone back to its lane.
+type Batch struct {
 	id      string
-	job     *job
-	class   broker.Class
+	job     *Job
+	class   task.Class
 	tickets []ticket
-	// bytes is the size of its message, and 0 until that is published.
-	bytes int
+	// published is set once its message, of so many bytes, has gone to the broker.
+	published bool
+	bytes     int
 	// losses counts the workers that died holding its task.
 	losses int
 	// expected is its expected time in seconds, which counts in job.served.
@@ -39,7 +40,7 @@ type batch struct {
 	settled   []bool
 	unsettled int
 	// holder is the worker that last said that it held the batch, and claimed is when.
-	holder  store.Worker
+	holder  messages.Worker
 	claimed time.Time
 	// heard is the round of that claim, or else of its publication.
 	heard round
@@ -49,12 +50,18 @@ type batch struct {
 	started bool
 	// progressed is set once one of its tasks has a newer checkpoint than before.
 	progressed bool
+	// history holds the gradient norms of the task at the position historyOf.
+	history   status.History
+	historyOf int
 }
 
-func (b *batch) isAlone() bool { return b.losses >= sharedLosses }
+// Class returns the class of the batch's tasks.
+func (b *Batch) Class() task.Class { return b.class }
+
+func (b *Batch) isAlone() bool { return b.losses >= sharedLosses }
 
 // take marks a task as settled, and reports whether it was still unsettled.
-func (b *batch) take(index int) bool {
+func (b *Batch) take(index int) bool {
 	if b.settled[index] {
 		return false
 	}
@@ -65,7 +72,7 @@ func (b *batch) take(index int) bool {
 }
 
 // putBack returns a task of a batch to its lane.
-func (b *batch) putBack(index, losses int) {
+func (b *Batch) putBack(index, losses int) {
 	if !b.take(index) {
 		return
 	}
@@ -78,78 +85,64 @@ func (b *batch) putBack(index, losses int) {
 	b.job.waitingCost += b.job.cost(t)
 }
 
-// apply records a report that has been checked. It ignores a task that is already
-// settled, because a worker repeats a report if it gets no receipt.
-func (c *Coordinator) apply(b *batch, report messages.Report) {
-	j, measured, cost := b.job, 0, 0.0
-	for _, result := range report.Results {
-		if b.take(result.Index) {
-			j.settle(b.tickets[result.Index], store.Result{Outcome: result.Outcome, Worker: storedWorker(report.Worker)})
-			measured++
-			cost += j.cost(b.tickets[result.Index])
-		}
-	}
-	if measured > 0 {
-		j.pace.observe(measured, cost, report.Seconds)
-		j.served += report.Seconds
-	}
-	for _, index := range slices.Backward(report.Returned) {
-		b.putBack(index, b.losses)
-	}
-	if b.unsettled == 0 {
-		c.retire(b)
-	} else {
-		c.claim(b, storedWorker(report.Worker))
-		c.dispatchDue.Raise()
-	}
+// A Loss describes a batch whose worker died.
+type Loss struct {
+	Sweep, Worker string
+	// Tasks counts its tasks without a result, and Deaths the workers that died with them.
+	Tasks, Deaths int
 }
 
 // countDeath handles a batch whose worker died. It tries the tasks again, unless they
 // have reached the limit of deaths.
-func (c *Coordinator) countDeath(b *batch) {
-	c.counters.Lost++
-	losses := b.losses
+func (s *Scheduler) countDeath(b *Batch) *Loss {
+	s.lost++
+	loss := &Loss{Sweep: b.job.name, Worker: cmp.Or(b.holder.Name, "unknown"), Tasks: b.unsettled, Deaths: b.losses}
 	if b.progressed {
-		losses = 1
+		loss.Deaths = 1
 	} else if b.started || !b.isAlone() {
-		losses++
+		loss.Deaths++
 	}
-	c.config.Log.Warn("a worker stopped answering while it held tasks", "sweep", b.job.summary.Name, "tasks", b.unsettled, "worker", cmp.Or(b.holder.Name, "unknown"), "losses", losses)
-	if losses < sharedLosses+aloneLosses {
-		c.requeue(b, losses)
-		return
+	if loss.Deaths < sharedLosses+aloneLosses {
+		s.requeue(b, loss.Deaths)
+	} else {
+		s.fail(b, fmt.Sprintf("the task killed its worker %d times while it ran alone; a worker may have less memory than its --memory says", aloneLosses))
 	}
-	c.fail(b, fmt.Sprintf("the task killed its worker %d times while it ran alone; a worker may have less memory than its --memory says", aloneLosses))
+	return loss
 }
 
 // requeue returns the unsettled tasks of a batch to their lane.
-func (c *Coordinator) requeue(b *batch, losses int) {
+func (s *Scheduler) requeue(b *Batch, losses int) {
 	for index := range slices.Backward(b.tickets) {
 		b.putBack(index, losses)
 	}
-	c.retire(b)
+	s.retire(b)
 }
 
 // fail gives each unsettled task of a batch an error as its result.
-func (c *Coordinator) fail(b *batch, cause string) {
+func (s *Scheduler) fail(b *Batch, cause string) {
 	nan := messages.Float(math.NaN())
 	for index, t := range b.tickets {
 		if b.take(index) {
-			b.job.settle(t, store.Result{Outcome: messages.Outcome{Status: solver.Error, F: nan, GradNorm: nan, Error: cause}, Worker: b.holder})
+			b.job.settle(t, store.Result{Outcome: messages.Outcome{Status: solver.Error, F: nan, GradNorm: nan, Error: cause}, Worker: storedWorker(b.holder)})
 		}
 	}
-	c.retire(b)
+	s.retire(b)
+}
+
+func (s *Scheduler) track(b *Batch) {
+	s.batches[b.id] = b
+	s.inFlight[b.class]++
 }
 
 // retire forgets a batch. A worker that still holds it is told to abandon it.
-func (c *Coordinator) retire(b *batch) {
+func (s *Scheduler) retire(b *Batch) {
 	const worthATransaction = 5000
-	delete(c.batches, b.id)
-	c.inFlight[b.class]--
+	delete(s.batches, b.id)
+	s.inFlight[b.class]--
 	b.job.served -= b.expected
-	c.dispatchDue.Raise()
+	s.IssueDue.Raise()
 	if b.job.unsettled == 0 || len(b.job.unsaved) >= worthATransaction {
-		c.recordDue.Raise()
+		s.SaveDue.Raise()
 	}
 }
 

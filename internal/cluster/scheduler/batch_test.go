@@ -1,4 +1,4 @@
-package coordinator
+package scheduler
 
 import (
 	"maps"
@@ -6,64 +6,41 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/hashicorp/go-hclog"
 	"pgregory.net/rapid"
 
-	"github.com/cgsweep/cgsweep/internal/cluster/broker"
-	"github.com/cgsweep/cgsweep/internal/store"
-	"github.com/cgsweep/cgsweep/internal/testkit"
 	_ "github.com/cgsweep/cgsweep/internal/testkit/seedtest"
 	"github.com/cgsweep/cgsweep/pkg/messages"
-	"github.com/cgsweep/cgsweep/pkg/solver"
 	"github.com/cgsweep/cgsweep/pkg/sweep"
 )
 
-// bookkeeper returns a coordinator with one job and so many slots, and with
-// neither a broker nor a store.
-func bookkeeper(g *grid, stored []bool, slots int) (*Coordinator, *job) {
-	c := &Coordinator{
-		config:  Config{Log: hclog.NewNullLogger()},
-		batches: map[string]*batch{}, inFlight: map[broker.Class]int{}, offered: map[broker.Class]bool{}, fleet: newFleet(),
-	}
-	c.fleet.noteHeartbeat(messages.Heartbeat{Numerics: solver.NumericsVersion, Slots: slots, Memory: int64(plenty)}, 0, c.config.Log)
-	return c, c.admit(g, &store.Ledger{Stored: stored})
-}
-
-// issueAll appends the batches that there is room for.
-func issueAll(c *Coordinator, flying []*batch) []*batch {
-	for b, _ := c.issue(batchBytes); b != nil; b, _ = c.issue(batchBytes) {
-		flying = append(flying, b)
-	}
-	return flying
-}
-
 func TestEachMissingTaskIsSettledOnceWhateverHappens(outer *testing.T) {
-	plan := (&rig{t: outer}).parse("any", "{methods: [fr, gonum-lbfgs], problems: [ext-rosenbrock], dimensions: [2, 10, 50000], starts: 8}")
-	g := testkit.Must(newGrid(plan))(outer)
+	g := parse(outer, "{methods: [fr, gonum-lbfgs], problems: [ext-rosenbrock], dimensions: [2, 10, 50000], starts: 8}")
+	plan := g.plan
 	rapid.Check(outer, func(t *rapid.T) {
 		stored := rapid.SliceOfN(rapid.Bool(), plan.Len(), plan.Len()).Draw(t, "stored")
-		c, j := bookkeeper(g, stored, rapid.IntRange(1, 4).Draw(t, "slots"))
-		for step, flying := 0, issueAll(c, nil); len(flying) > 0; step, flying = step+1, issueAll(c, flying) {
+		s, j := schedule(g, stored, rapid.IntRange(1, 4).Draw(t, "slots"))
+		for step, flying := 0, issueAll(s, nil); len(flying) > 0; step, flying = step+1, issueAll(s, flying) {
 			b := rapid.SampledFrom(flying).Draw(t, "batch")
 			switch event := rapid.IntRange(0, 5).Draw(t, "event"); {
 			case event == 1 && step < 200:
 				b.started = rapid.Bool().Draw(t, "started")
-				c.countDeath(b)
+				s.countDeath(b)
 			case event == 2 && step < 200:
-				c.requeue(b, b.losses)
+				s.requeue(b, b.losses)
 			default:
 				// It may also speak of tasks that an earlier report settled.
 				report := messages.Report{Seconds: 1e-6}
 				for index := range b.tickets {
-					if fate := rapid.IntRange(0, 2).Draw(t, "fate"); fate == 0 || step >= 200 {
+					fate := rapid.IntRange(0, 2).Draw(t, "fate")
+					if fate == 0 || step >= 200 {
 						report.Results = append(report.Results, messages.Result{Index: index})
 					} else if fate == 1 {
 						report.Returned = append(report.Returned, index)
 					}
 				}
-				c.apply(b, report)
+				s.apply(b, report)
 			}
-			flying = slices.DeleteFunc(flying, func(b *batch) bool { return c.batches[b.id] == nil })
+			flying = slices.DeleteFunc(flying, func(b *Batch) bool { return s.batches[b.id] == nil })
 		}
 
 		got, want := map[sweep.Task]int{}, map[sweep.Task]int{}
@@ -88,12 +65,12 @@ func TestEachMissingTaskIsSettledOnceWhateverHappens(outer *testing.T) {
 
 func TestSlotsFinishTogether(t *testing.T) {
 	const slots, tasks, seconds = 8, 20_000, 1e-4
-	g := testkit.Must(newGrid((&rig{t: t}).plan("even", "10", tasks)))(t)
-	c, _ := bookkeeper(g, make([]bool, tasks), slots)
+	g := oneSolver(t, "10", tasks)
+	s, _ := schedule(g, make([]bool, tasks), slots)
 
 	// Each batch in turn goes to the slot that is free first.
 	free, longest := make([]float64, slots), 0
-	for queue := issueAll(c, nil); len(queue) > 0; queue = issueAll(c, queue[1:]) {
+	for queue := issueAll(s, nil); len(queue) > 0; queue = issueAll(s, queue[1:]) {
 		b := queue[0]
 		report := messages.Report{Seconds: seconds * float64(len(b.tickets))}
 		for index := range b.tickets {
@@ -101,7 +78,7 @@ func TestSlotsFinishTogether(t *testing.T) {
 		}
 		free[slices.Index(free, slices.Min(free))] += report.Seconds
 		longest = max(longest, len(b.tickets))
-		c.apply(b, report)
+		s.apply(b, report)
 	}
 	if gap := slices.Max(free) - slices.Min(free); gap > 5*seconds || longest < 400 || longest > 500 {
 		t.Errorf("with batches of up to %d tasks, the slots finish %g s apart", longest, gap)
