@@ -11,62 +11,64 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
-// Cautions say what could make the numbers misleading.
-func (r *Report) Cautions() []string {
+// notes write the cautions, and the sentences that stand under several tables and figures.
+type notes struct{ *analysis }
+
+func (nt notes) cautions() []string {
 	all := slices.Concat(
-		r.results.Remarks,
-		numericsCautions(r.results.Sources),
-		[]string{r.missingCaution(), r.errorCaution(), r.unknownCostCaution(), r.earlyStopCaution(), r.rejectedCaution(), r.changedMethodCaution(), r.minimaCaution()},
-		r.timeCautions(),
-		[]string{r.stopTestCaution(), r.limitsCaution(), r.otherSoftwareCaution()},
-		r.reconstructionCautions())
+		nt.results.Remarks,
+		numericsCautions(nt.results.Sources),
+		[]string{nt.missingCaution(), nt.errorCaution(), nt.unknownCostCaution(), nt.earlyStopCaution(), nt.rejectedCaution(), nt.changedMethodCaution(), nt.minimaCaution()},
+		nt.timeCautions(),
+		[]string{nt.stopTestCaution(), nt.limitsCaution(), nt.otherSoftwareCaution()},
+		nt.reconstructionCautions())
 	return slices.DeleteFunc(all, func(caution string) bool { return caution == "" })
 }
 
 // Each of the following returns "" if there is nothing to say.
 
-func (r *Report) missingCaution() string {
-	missing := r.results.Missing()
+func (nt notes) missingCaution() string {
+	missing := nt.results.Missing()
 	if missing == 0 {
 		return ""
 	}
 	return fmt.Sprintf("Missing: %d of %d results. They do not count as failures. Totals and profiles leave their instances out for every solver.",
-		missing, r.results.Tasks())
+		missing, nt.results.Tasks())
 }
 
-func (r *Report) errorCaution() string {
-	failed := r.results.Count(solver.Error)
+func (nt notes) errorCaution() string {
+	failed := nt.results.Count(solver.Error)
 	if failed == 0 {
 		return ""
 	}
-	return sentences(fmt.Sprintf("%s could not be run (status error). Such a task counts as missing, not as a failure.", count(failed, "task")), r.firstError())
+	return sentences(fmt.Sprintf("%s could not be run (status error). Such a task counts as missing, not as a failure.", count(failed, "task")), nt.firstError())
 }
 
-func (r *Report) firstError() string {
-	for s := range r.results.Solvers {
-		for i, instance := range r.results.Instances {
-			if run := r.results.Run(s, i); run != nil && run.Status == solver.Error && run.Error != "" {
-				return fmt.Sprintf("The first is %s on %s at n = %d: %s.", r.label(s), instance.Problem, instance.Dimension, strings.TrimSuffix(run.Error, "."))
+func (nt notes) firstError() string {
+	for s := range nt.results.Solvers {
+		for i, instance := range nt.results.Instances {
+			if run := nt.results.Run(s, i); run != nil && run.Status == solver.Error && run.Error != "" {
+				return fmt.Sprintf("The first is %s on %s at n = %d: %s.", nt.label(s), instance.Problem, instance.Dimension, strings.TrimSuffix(run.Error, "."))
 			}
 		}
 	}
 	return ""
 }
 
-func (r *Report) unknownCostCaution() string {
-	unknown := r.results.UnknownCosts(r.metric)
+func (nt notes) unknownCostCaution() string {
+	unknown := nt.results.UnknownCosts(nt.metric)
 	if unknown == 0 {
 		return ""
 	}
-	return fmt.Sprintf("The results give no %s for %s that succeeded. Ratios and profiles leave those instances out.", r.metric, count(unknown, "run"))
+	return fmt.Sprintf("The results give no %s for %s that succeeded. Ratios and profiles leave those instances out.", nt.metric, count(unknown, "run"))
 }
 
-func (r *Report) earlyStopCaution() string {
+func (nt notes) earlyStopCaution() string {
 	var runs []string
 	largest := 0.0
-	for _, s := range r.order {
-		if n, norm := r.results.EarlyStops(s); n > 0 {
-			runs, largest = append(runs, count(n, "run")+" of "+r.label(s)), max(largest, norm)
+	for _, s := range nt.order {
+		if n, norm := nt.results.EarlyStops(s); n > 0 {
+			runs, largest = append(runs, count(n, "run")+" of "+nt.label(s)), max(largest, norm)
 		}
 	}
 	if runs == nil {
@@ -80,11 +82,11 @@ func (r *Report) earlyStopCaution() string {
 // is, to a large part, steepest descent.
 const largeRejectedShare = 0.2
 
-func (r *Report) rejectedCaution() string {
+func (nt notes) rejectedCaution() string {
 	var shares []string
-	for _, s := range r.order {
-		if share := r.results.RejectedShare(s); share >= largeRejectedShare {
-			shares = append(shares, fmt.Sprintf("%.0f%% for %s", 100*share, r.label(s)))
+	for _, s := range nt.order {
+		if share := nt.results.RejectedShare(s); share >= largeRejectedShare {
+			shares = append(shares, fmt.Sprintf("%.0f%% for %s", 100*share, nt.label(s)))
 		}
 	}
 	if shares == nil {
@@ -96,12 +98,12 @@ func (r *Report) rejectedCaution() string {
 
 // changedMethodCaution is about methods without a line search. Such a method, as
 // the heavy ball, may go uphill on purpose, so even one restart makes it another method.
-func (r *Report) changedMethodCaution() string {
+func (nt notes) changedMethodCaution() string {
 	var counts []string
-	for _, s := range r.order {
-		rejected, _ := r.results.Rejected(s)
-		if rejected > 0 && r.results.Solvers[s].Setting("line_search") == string(solver.NoSearch) {
-			counts = append(counts, count(int(rejected), "direction")+" of "+r.label(s))
+	for _, s := range nt.order {
+		rejected, _ := nt.results.Rejected(s)
+		if rejected > 0 && nt.results.Solvers[s].Setting("line_search") == string(solver.NoSearch) {
+			counts = append(counts, count(int(rejected), "direction")+" of "+nt.label(s))
 		}
 	}
 	if counts == nil {
@@ -116,6 +118,10 @@ func numericsCautions(sources []compare.Source) (cautions []string) {
 	var versions []string
 	first, isMixed := 0, false
 	for _, source := range sources {
+		if source.Miscompiled != nil {
+			cautions = append(cautions, fmt.Sprintf("Some results of %s may be wrong. It was computed with numerics version %d, which had faults in certain formulas, and %s. Run the sweep again.",
+				source.Name, source.Numerics, enumerate(source.Miscompiled)))
+		}
 		if source.Numerics > 0 {
 			first = cmp.Or(first, source.Numerics)
 			isMixed = isMixed || source.Numerics != first
@@ -129,21 +135,21 @@ func numericsCautions(sources []compare.Source) (cautions []string) {
 	return cautions
 }
 
-func (r *Report) minimaCaution() string {
-	if len(r.differentMinima) == 0 {
+func (nt notes) minimaCaution() string {
+	if len(nt.differentMinima) == 0 {
 		return ""
 	}
 	return fmt.Sprintf("On %s (marked †), solvers succeeded but ended at different values of f, so their costs there are not comparable. "+
-		"Report with --same-minimum to leave those instances out.", count(len(r.differentMinima), "instance"))
+		"Report with --same-minimum to leave those instances out.", count(len(nt.differentMinima), "instance"))
 }
 
 // timeCautions also stand on every table and figure that shows CPU time.
-func (r *Report) timeCautions() []string {
-	cautions := timingCautions(r.timing)
+func (nt notes) timeCautions() []string {
+	cautions := timingCautions(nt.timing)
 	var short []string
-	for _, s := range r.others() {
-		if r.comparisons[s].ShortTimes && !r.timing.TooShort() {
-			short = append(short, r.label(s))
+	for _, s := range nt.others() {
+		if nt.comparisons[s].ShortTimes && !nt.timing.TooShort() {
+			short = append(short, nt.label(s))
 		}
 	}
 	if short != nil {
@@ -154,11 +160,11 @@ func (r *Report) timeCautions() []string {
 }
 
 // timeNote returns the cautions on CPU time if any of the metrics depends on it.
-func (r *Report) timeNote(metrics ...compare.Metric) string {
+func (nt notes) timeNote(metrics ...compare.Metric) string {
 	if !slices.ContainsFunc(metrics, compare.Metric.Timed) {
 		return ""
 	}
-	return sentences(r.timeCautions()...)
+	return sentences(nt.timeCautions()...)
 }
 
 func timingCautions(timing compare.Timing) []string {
@@ -176,16 +182,16 @@ func timingCautions(timing compare.Timing) []string {
 	return cautions
 }
 
-func (r *Report) stopTestCaution() string {
-	differences := r.stopDifferences(stopTest)
+func (nt notes) stopTestCaution() string {
+	differences := nt.stopDifferences(stopTest)
 	if differences == "" {
 		return ""
 	}
 	return "The solvers do not all have the same stopping test, so they did different work: " + differences + "."
 }
 
-func (r *Report) limitsCaution() string {
-	differences := r.stopDifferences(limits)
+func (nt notes) limitsCaution() string {
+	differences := nt.stopDifferences(limits)
 	if differences == "" {
 		return ""
 	}
@@ -193,11 +199,19 @@ func (r *Report) limitsCaution() string {
 }
 
 // stopDifferences lists the descriptions of the solvers' stop settings, each
-// with the solvers that it fits. It returns "" if all agree.
-func (r *Report) stopDifferences(describe func(solver.Stop) string) string {
+// with the solvers that it fits. It returns "" if all agree, or if they differ only
+// from one condition to the next.
+func (nt notes) stopDifferences(describe func(solver.Stop) string) string {
+	differsFromCounterpart := func(s int) bool {
+		own, other := nt.results.Solvers[s].Spec, nt.results.Solvers[nt.counterparts[s].Solver].Spec
+		return own != nil && other != nil && describe(own.Settings.Stop) != describe(other.Settings.Stop)
+	}
+	if nt.hasConditions() && !slices.ContainsFunc(nt.order, differsFromCounterpart) {
+		return ""
+	}
 	var descriptions []string
 	labels := make(map[string][]string)
-	for s, one := range r.results.Solvers {
+	for s, one := range nt.results.Solvers {
 		if one.Spec == nil {
 			continue
 		}
@@ -205,7 +219,7 @@ func (r *Report) stopDifferences(describe func(solver.Stop) string) string {
 		if labels[description] == nil {
 			descriptions = append(descriptions, description)
 		}
-		labels[description] = append(labels[description], r.label(s))
+		labels[description] = append(labels[description], nt.label(s))
 	}
 	if len(descriptions) < 2 {
 		return ""
@@ -221,19 +235,54 @@ func (r *Report) stopDifferences(describe func(solver.Stop) string) string {
 	return strings.Join(parts, "; ")
 }
 
-func (r *Report) otherSoftwareCaution() string {
-	if len(r.results.Sources) == 1 || !slices.ContainsFunc(r.results.Solvers, func(s compare.Solver) bool { return s.Spec == nil }) {
+func (nt notes) otherSoftwareCaution() string {
+	if len(nt.results.Sources) == 1 || !slices.ContainsFunc(nt.results.Solvers, func(s compare.Solver) bool { return s.Spec == nil }) {
 		return ""
 	}
 	return "A file does not say how its runs stopped, or how it counted evaluations. Check that all sources agree on both."
 }
 
-func (r *Report) reconstructionCautions() []string {
+func (nt notes) reconstructionCautions() []string {
 	var cautions []string
-	for _, method := range r.methods() {
+	for _, method := range nt.provenance().methods() {
 		if strings.Contains(strings.ToLower(method.Title+method.Note), "reconstruct") {
 			cautions = append(cautions, method.Name+" is a reconstruction, and may differ from the published method.")
 		}
 	}
 	return cautions
+}
+
+// mixedNote stands under every table that could make a solver with a mixed
+// finding look simply better or worse than the baseline.
+func (nt notes) mixedNote() string {
+	var fewer, more []string
+	for _, s := range nt.others() {
+		switch c := nt.comparisons[s]; {
+		case c.Finding() != compare.Mixed:
+		case c.ClearlyFewer:
+			fewer = append(fewer, nt.label(s))
+		default:
+			more = append(more, nt.label(s))
+		}
+	}
+	note := func(labels []string, reason string) string {
+		if labels == nil {
+			return ""
+		}
+		return fmt.Sprintf("The finding for %s against %s is mixed: %s.", enumerate(labels), nt.baselineTitle(), reason)
+	}
+	return sentences(note(fewer, "a lower cost, but clearly fewer instances solved"), note(more, "a higher cost, but clearly more instances solved"))
+}
+
+func (nt notes) tiesNote() string {
+	return when(nt.options.Ties > 0, fmt.Sprintf("Costs that differ by at most %.6g%% are a tie.", 100*nt.options.Ties))
+}
+
+// selectionNote says which solvers the figures show, if they do not show all.
+func (nt notes) selectionNote() string {
+	shown := nt.shown()
+	return sentences(
+		when(shown != nt.analysis, bestSettingsOnly),
+		when(len(shown.drawn()) < len(shown.order), fmt.Sprintf(
+			"The figure compares only the baseline and the best of the %d solvers, %d in all.", len(shown.order), len(shown.drawn()))))
 }

@@ -16,6 +16,8 @@ type document struct {
 	title, scope      string
 	verdict, cautions []string
 	setup             setup.Text
+	// methods say what each method is. Only the terminal has them, in place of the setup.
+	methods []string
 	// figures are linked to, so they must have been saved beside the document.
 	figures []illustration
 	tables  []table.Table
@@ -51,8 +53,8 @@ func (d document) write(w io.Writer, format Format, layout Layout) error {
 // text puts the verdict last, where it stays on the screen.
 func (d document) text(width int) (before, after string) {
 	item := func(text string) string { return "  " + table.Wrap("- "+text, "    ", width-2) }
-	after = section("\nVerdict\n", d.verdict, item, "") + section("\nRead with care\n", d.cautions, item, "") +
-		section("\n", d.closing, func(text string) string { return text + "\n" }, "") // a path must not be broken
+	after = section("\n", d.closing, func(text string) string { return text + "\n" }, "") + // a path must not be broken
+		section("\nMethods\n", d.methods, item, "") + section("\nRead with care\n", d.cautions, item, "") + section("\nVerdict\n", d.verdict, item, "")
 	return table.Wrap(d.title+": "+d.scope, "", width), after
 }
 

@@ -11,7 +11,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/cgsweep/cgsweep/internal/release/version"
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
@@ -90,7 +89,7 @@ type explorerMetric struct {
 // WriteHTML writes the report as one page that needs no other file.
 func (r *Report) WriteHTML(w io.Writer) error {
 	d := r.document()
-	d.figures = r.typeset().illustrations()
+	d.figures = r.typeset().figures().all()
 	return r.writeHTML(w, d)
 }
 
@@ -98,7 +97,7 @@ func (r *Report) WriteHTML(w io.Writer) error {
 func (r *Report) writeHTML(w io.Writer, d document) error {
 	p := &page{
 		Title: d.title, Scope: d.scope, Verdict: d.verdict, Cautions: d.cautions, Closing: d.closing,
-		Facts: r.facts(), Style: pageStyle, Scripts: []template.JS{sortScript, profileScript},
+		Facts: r.provenance().facts(), Style: pageStyle, Scripts: []template.JS{sortScript, profileScript},
 	}
 	for _, source := range r.results.Sources {
 		if source.Text != "" && p.reserve("the sweep file of "+source.Name, len(template.HTMLEscapeString(source.Text))) {
@@ -109,10 +108,10 @@ func (r *Report) writeHTML(w io.Writer, d document) error {
 	if p.Tables, err = p.tables(d.tables); err != nil {
 		return err
 	}
-	if p.Provenance, err = p.tables(r.provenance()); err != nil {
+	if p.Provenance, err = p.tables(r.provenance().tables()); err != nil {
 		return err
 	}
-	if err := r.illustrate(p, d.figures); err != nil {
+	if err := r.figures().addTo(p, d.figures); err != nil {
 		return err
 	}
 	return pageTemplate.Execute(w, p)
@@ -142,24 +141,24 @@ func (p *page) tables(tables []table.Table) ([]pageTable, error) {
 	return set, nil
 }
 
-// illustrate adds the figures. A performance profile goes to the explorer if its
+// addTo puts figures on the page. A performance profile goes to the explorer if its
 // costs fit in three quarters of the page, and is otherwise a fixed picture.
-func (r *Report) illustrate(p *page, figures []illustration) error {
-	drawn := r.shown().results.Only(r.shown().drawn())
-	p.Explorer = explorer{Selection: r.selectionNote(), MaxRatio: r.options.MaxRatio, Solvers: pens(drawn)}
+func (fs figures) addTo(p *page, all []illustration) error {
+	drawn := fs.shown().results.Only(fs.shown().drawn())
+	p.Explorer = explorer{Selection: fs.selectionNote(), MaxRatio: fs.options.MaxRatio, Solvers: pens(drawn)}
 	explored := make(map[string]bool)
-	for _, m := range r.profileMetrics() {
+	for _, m := range fs.profileMetrics() {
 		name := figureName(profileKind, m)
-		if !slices.ContainsFunc(figures, func(p illustration) bool { return p.name == name }) {
+		if !slices.ContainsFunc(all, func(p illustration) bool { return p.name == name }) {
 			continue
 		}
 		if costs, fits := costsJSON(drawn, m, pageLimit*3/4-p.used); fits {
 			p.used += len(costs)
-			p.Explorer.Metrics = append(p.Explorer.Metrics, explorerMetric{m.Noun(), r.timeNote(m), costs})
+			p.Explorer.Metrics = append(p.Explorer.Metrics, explorerMetric{m.Noun(), fs.timeNote(m), costs})
 			explored[name] = true
 		}
 	}
-	for k, ill := range figures {
+	for k, ill := range all {
 		if explored[ill.name] && k > 0 {
 			continue
 		}
@@ -214,29 +213,4 @@ func costsJSON(drawn *compare.Results, m compare.Metric, room int) (costs []byte
 		costs = append(costs[:len(costs)-1], "],"...)
 	}
 	return append(costs[:len(costs)-1], ']'), true
-}
-
-// facts lists what is needed, besides the sweep files, to get the same numbers again.
-func (r *Report) facts() [][2]string {
-	facts := [][2]string{
-		{"Metric", r.metric.String()},
-		{"Baseline", r.baseline.Name},
-		{"Bootstrap", fmt.Sprintf("%d resamples of problems, seed %d, expanded percentile interval", compare.Resamples, r.options.Seed)},
-		{"Report", "cgsweep " + version.String()},
-	}
-	for _, source := range r.results.Sources {
-		if source.Text == "" {
-			facts = append(facts, [2]string{"File", source.Name})
-			continue
-		}
-		facts = append(facts, [2]string{"Sweep", fmt.Sprintf("%s, started %s by cgsweep %s, numerics version %d",
-			source.Name, source.Created.UTC().Format("2006-01-02 15:04 MST"), source.Version, source.Numerics)})
-		for _, skip := range source.Skips[:min(len(source.Skips), documentRows)] {
-			facts = append(facts, [2]string{"Skipped", skip})
-		}
-	}
-	if cpus := r.timing.CPUs; len(cpus) > 0 {
-		facts = append(facts, [2]string{"Timed on", strings.Join(cpus, "; ")})
-	}
-	return facts
 }

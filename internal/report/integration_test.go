@@ -117,7 +117,7 @@ report: {latex: {my_β: '$\beta_k^{\text{new}}$'}, figure_size: 8cm}`,
 	}
 	both, err := compare.Merge(studies...)
 	testkit.Check(t, err)
-	testkit.Check(t, os.WriteFile(filepath.Join(dir, "all.bib"), []byte(reportOn(t, both).study().Text().BibTeX()), 0o600))
+	testkit.Check(t, os.WriteFile(filepath.Join(dir, "all.bib"), []byte(reportOn(t, both).provenance().study().Text().BibTeX()), 0o600))
 	testkit.Check(t, os.WriteFile(filepath.Join(dir, "paper.tex"), []byte(paper+`\raggedright\bibliographystyle{plain}\bibliography{all}\end{document}`), 0o600))
 	command(t, dir, "pdflatex", "-halt-on-error", "paper.tex")
 	lacks(t, command(t, dir, "bibtex", "paper"), "Warning")

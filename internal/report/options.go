@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/cgsweep/cgsweep/internal/reportspec"
-	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
@@ -56,35 +55,4 @@ func chooseMetric(results *compare.Results, text string) (compare.Metric, error)
 // sharedMetrics keeps the metrics that can compare all solvers.
 func sharedMetrics(results *compare.Results, among []compare.Metric) []compare.Metric {
 	return slices.DeleteFunc(slices.Clone(among), func(m compare.Metric) bool { return results.Lacking(m) >= 0 })
-}
-
-// typeset returns the same report with the LaTeX labels embedded in the names of
-// the solvers. Only LaTeX and figures can show its texts.
-func (r *Report) typeset() *Report {
-	copied := *r
-	copied.embedLaTeX = true
-	if r.best != nil {
-		copied.best = r.best.typeset()
-	}
-	return &copied
-}
-
-func (r *Report) label(s int) string { return r.name(r.results.Solvers[s].Label) }
-
-// name returns the label of a solver or of a group, as this report writes it. The
-// LaTeX label of a method is followed by the solver's settings.
-func (r *Report) name(label string) string {
-	if !r.embedLaTeX {
-		return label
-	}
-	group, settings := reportspec.SplitLabel(label)
-	for _, parts := range [][2]string{{label, ""}, {group, settings}} {
-		// The label is checked again, because it has come through a database or a network.
-		if latex := r.options.LaTeX[parts[0]]; latex != "" {
-			if _, err := texlabel.Parse(latex); err == nil {
-				return texlabel.Embed(parts[0], latex) + parts[1]
-			}
-		}
-	}
-	return label
 }

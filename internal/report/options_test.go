@@ -27,7 +27,7 @@ func TestMetricMayBeAFormula(t *testing.T) {
 	// The costs are 40 and 4 for a, and 25 and 16 for b. The ratio is √(25/40 · 16/4).
 	expect(t, words(t, r, ""), "it needs 1.581 times the cost f_evals + 3*g_evals", "44 100.0", "41* 93.2", "Cost: f_evals + 3*g_evals")
 	expect(t, printed(t, r, CSV, Layout{}), "finding,stop_rule,cost,cost_percent,")
-	expect(t, r.illustrations()[0].name, "profile-cost")
+	expect(t, r.figures().all()[0].name, "profile-cost")
 	expect(t, words(t, reportWith(t, results, Options{Metric: "NF + n*NG", Columns: []string{"cost"}}), "results"), "p † 10 110 39* q 100 101* 501")
 
 	for metric, want := range map[string]string{"NG - NF": "is -17 for b on p at n = 10", "NF + cpu": `"a" give no NF + cpu`} {

@@ -13,7 +13,6 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/cgsweep/cgsweep/internal/report/setup"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
 	"github.com/cgsweep/cgsweep/internal/text/names"
@@ -38,9 +37,7 @@ func ParseFormat(name string) (Format, error) {
 }
 
 // ParseTable checks the name of a table for [Layout].
-func ParseTable(name string) (string, error) { return oneOf("table", name, tableNames) }
-
-var tableNames = []string{resultsTable, "solved", "totals", "versus", "best", "best_versus", "minima", psnrTable, measuresTable, setup.ProblemsTable}
+func ParseTable(name string) (string, error) { return oneOf("table", name, tableNames()) }
 
 func oneOf(kind, name string, known []string) (string, error) {
 	if lower := strings.ToLower(name); slices.Contains(known, lower) {
@@ -61,7 +58,7 @@ type Layout struct {
 
 // These limit what is shown. The reader finds the rest in the report's files.
 const (
-	defaultWidth = 160
+	defaultWidth = 100
 	// In a terminal, screenLines limits the table of runs, and screenRows every other table.
 	screenLines, screenRows = 150, 30
 	// documentRuns and documentRows do the same for Markdown, LaTeX and HTML.
@@ -92,7 +89,7 @@ func (l Layout) width() int {
 // Print writes the report, or one table of it, in a format.
 func (r *Report) Print(w io.Writer, format Format, layout Layout) error {
 	if format == LaTeX {
-		r = r.typeset()
+		r = &Report{r.typeset()}
 	}
 	if layout.Table != "" {
 		t := r.table(layout.Table, format)
@@ -101,9 +98,9 @@ func (r *Report) Print(w io.Writer, format Format, layout Layout) error {
 	}
 	switch format {
 	case CSV:
-		return r.overview().WriteCSV(w)
+		return r.summaries().overview().WriteCSV(w)
 	case JSON:
-		return r.writeJSON(w, r.allRunRows())
+		return r.writeJSON(w, r.runs().allRunRows())
 	case Text:
 		return r.screen(layout).write(w, format, layout)
 	}
@@ -115,22 +112,17 @@ func (r *Report) table(name string, format Format) table.Table {
 		// For programs, a table of single runs has the rows of results.csv.
 		switch name {
 		case resultsTable:
-			return r.allRunRows()
+			return r.runs().allRunRows()
 		case psnrTable:
-			return r.runRows(r.results.Measured([]string{reportspec.PSNR}))
+			return r.runs().runRows(r.results.Measured([]string{reportspec.PSNR}))
 		case measuresTable:
-			return r.runRows(r.results.Measured(r.measures))
+			return r.runs().runRows(r.results.Measured(r.measures))
 		}
 	}
-	if name == setup.ProblemsTable {
-		return r.problemList().Table
+	if k := slices.IndexFunc(tableKinds, func(kind tableKind) bool { return kind.name == name }); k >= 0 {
+		return tableKinds[k].build(r.analysis).Table
 	}
-	for _, s := range append(r.summaries(), r.measureTables()...) {
-		if s.Name == name {
-			return s.Table
-		}
-	}
-	return r.runGrid()
+	return r.runs().runGrid()
 }
 
 func writeTable(w io.Writer, t table.Table, format Format, layout Layout) error {
@@ -151,24 +143,35 @@ func writeTable(w io.Writer, t table.Table, format Format, layout Layout) error 
 	return t.WriteText(w, layout.width())
 }
 
-// screen lays the report out for a terminal, with the runs first as in a paper.
-// Of a large grid it shows only the best setting of each method.
+// screen lays the report out for a terminal, with the runs first as in a paper. Of a
+// large grid it shows only the best setting of each method. If many solvers are still
+// left, as under setups, it shows only the tables of methods.
 func (r *Report) screen(layout Layout) document {
-	d, shown, summaries := r.outline(), r, r.summaries()
-	if r.shown() != r && len(r.order) > fewSolvers {
+	d, shown := r.outline(), r.analysis
+	d.methods = r.provenance().methodLines()
+	if len(r.order) > fewSolvers {
 		shown = r.shown()
-		summaries = []summary{r.bestSettings(), shown.solved(), shown.totals(), r.bestVersus(), shown.minima()}
-		d.closing = append(d.closing, fmt.Sprintf("The tables show each method at its best setting. Report with --all-settings to see all %d solvers.", len(r.order)))
 	}
+	var summaries []summary
 	switch {
-	case shown == r && r.runsFit() && r.runGrid().Lines(layout.width()) <= screenLines:
-		d.tables = append(d.tables, r.runGrid())
+	case len(shown.order) > fewSolvers && r.hasConditions() && !r.options.AllSettings:
+		summaries = r.tablesOf(ofMethods)
+		d.closing = append(d.closing, fmt.Sprintf("Report with --all-settings to see the tables of all %d solvers.", len(r.order)))
+	case shown != r.analysis:
+		summaries = slices.Concat(shown.tablesOf(ofMeasures), shown.tablesOf(ofSolvers), r.tablesOf(ofMethods))
+		d.closing = append(d.closing, fmt.Sprintf("The tables show each method at its best setting. Report with --all-settings to see all %d solvers.", len(r.order)))
+	default:
+		summaries = slices.Concat(r.tablesOf(ofMeasures), r.tablesOf(ofMethods, ofSolvers, ofAllSolvers))
+	}
+	switch runs := r.runs(); {
+	case shown == r.analysis && runs.fit() && runs.runGrid().Lines(layout.width()) <= screenLines:
+		d.tables = append(d.tables, runs.runGrid())
 	case layout.Dir != "":
 		d.closing = append(d.closing, "The table of all runs is too long to print. It is in "+filepath.Join(layout.Dir, resultsFile))
 	default:
 		d.closing = append(d.closing, "The table of all runs is too long to print. Report with --table results to see it.")
 	}
-	d.tables = append(d.tables, shortened(append(shown.measureTables(), summaries...), screenRows)...)
+	d.tables = append(d.tables, shortened(summaries, screenRows)...)
 	if layout.Dir != "" {
 		d.closing = append(d.closing, "Figures and all tables: "+filepath.Join(layout.Dir, htmlFile))
 	}
@@ -177,16 +180,15 @@ func (r *Report) screen(layout Layout) document {
 
 // document lays the report out for a page, with the long table last.
 func (r *Report) document() document {
-	d := r.outline()
-	d.setup = r.study().Text()
-	d.tables = shortened(slices.Concat(r.summaries(), r.measureTables(), []summary{r.problemList()}), documentRows)
-	shown := r
+	d, shown := r.outline(), r.analysis
+	d.setup = r.provenance().study().Text()
+	d.tables = shortened(r.tablesOf(ofMethods, ofSolvers, ofAllSolvers, ofMeasures, inDocumentsOnly), documentRows)
 	if len(r.order) > fewSolvers {
 		shown = r.shown()
 	}
-	if shown.runsFit() {
-		runs := shown.runGrid()
-		runs.Note = sentences(when(shown != r, bestSettingsOnly), runs.Note)
+	if shown.runs().fit() {
+		runs := shown.runs().runGrid()
+		runs.Note = sentences(when(shown != r.analysis, bestSettingsOnly), runs.Note)
 		d.tables = append(d.tables, runs)
 	} else {
 		d.closing = append(d.closing, fmt.Sprintf("The table of all %d runs is too long for a document. It is in %s.", r.results.Tasks(), resultsFile))
@@ -194,23 +196,8 @@ func (r *Report) document() document {
 	return d
 }
 
-func (r *Report) runsFit() bool {
-	return r.results.Tasks() <= documentRuns && len(r.results.Solvers) <= documentSolvers
-}
-
 func (r *Report) outline() document {
-	return document{title: r.results.Name(), scope: r.scope(), verdict: r.verdict(), cautions: r.Cautions()}
-}
-
-// shortened returns the tables that are worth showing, each cut to that many rows.
-func shortened(summaries []summary, rows int) []table.Table {
-	var tables []table.Table
-	for _, s := range summaries {
-		if !s.omit {
-			tables = append(tables, s.cut(rows, "report with --table "+s.Name+" to see all rows"))
-		}
-	}
-	return tables
+	return document{title: r.results.Name(), scope: r.verdict().scope(), verdict: r.verdict().sentences(), cautions: r.Cautions()}
 }
 
 // writeJSON writes one object with the verdict, the summaries and any further tables.
@@ -223,9 +210,9 @@ func (r *Report) writeJSON(w io.Writer, further ...table.Table) error {
 		Instances int      `json:"instances"`
 		Verdict   []string `json:"verdict"`
 		Cautions  []string `json:"cautions"`
-	}{r.results.Name(), r.metric.String(), r.baseline.Name, r.options.Seed, len(r.results.Instances), r.verdict(), append([]string{}, r.Cautions()...)}
+	}{r.results.Name(), r.metric.String(), r.baseline.Name, r.options.Seed, len(r.results.Instances), r.verdict().sentences(), append([]string{}, r.Cautions()...)}
 	var tables []table.Table
-	for _, s := range r.summaries() {
+	for _, s := range r.tablesOf(ofMethods, ofSolvers, ofAllSolvers) {
 		tables = append(tables, s.Table)
 	}
 	return writeObject(w, head, append(tables, further...))

@@ -1,35 +1,41 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/cgsweep/cgsweep/internal/release/version"
 	"github.com/cgsweep/cgsweep/internal/report/setup"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/internal/text/printable"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
+// provenance says what was run.
+type provenance struct{ *analysis }
+
 // study returns the report as the paragraph on the experimental setup sees it.
-func (r *Report) study() setup.Study {
-	hasIntervals := slices.ContainsFunc(r.others(), func(s int) bool { return !math.IsNaN(r.comparisons[s].Low) })
-	return setup.Study{Results: r.results, Metric: r.metric, Timing: r.timing, HasIntervals: hasIntervals, Name: r.name}
+func (pv provenance) study() setup.Study {
+	hasIntervals := slices.ContainsFunc(pv.others(), func(s int) bool { return !math.IsNaN(pv.comparisons[s].Low) })
+	return setup.Study{Results: pv.results, Metric: pv.metric, Timing: pv.timing, HasIntervals: hasIntervals, Name: pv.name}
 }
 
 // problemList is the table of problems for a paper.
-func (r *Report) problemList() summary {
-	t, rows := r.study().Problems(r.embedLaTeX)
-	return summary{Table: t, rows: rows, omit: len(r.results.Definitions) == 0}
+func (pv provenance) problemList() summary {
+	t, rows := pv.study().Problems(pv.embedLaTeX)
+	return summary{Table: t, rows: rows, omit: len(pv.results.Definitions) == 0}
 }
 
-// provenance returns the tables that say what was run.
-func (r *Report) provenance() []table.Table {
+// tables returns those that the HTML page has, beside the sweep file.
+func (pv provenance) tables() []table.Table {
 	var tables []table.Table
-	for _, s := range []summary{r.methodTable(), r.searchTable(), r.settingsTable(), r.problemTable()} {
+	for _, s := range []summary{pv.methodTable(), pv.searchTable(), pv.settingsTable(), pv.problemTable()} {
 		if !s.omit {
 			tables = append(tables, s.cut(documentRows, "the sweep file gives the rest"))
 		}
@@ -38,10 +44,10 @@ func (r *Report) provenance() []table.Table {
 }
 
 // methods lists each method that a stored sweep ran, once.
-func (r *Report) methods() []solver.Definition {
+func (pv provenance) methods() []solver.Definition {
 	var methods []solver.Definition
 	seen := make(map[string]bool)
-	for _, s := range r.results.Solvers {
+	for _, s := range pv.results.Solvers {
 		if s.Spec == nil {
 			continue
 		}
@@ -55,9 +61,48 @@ func (r *Report) methods() []solver.Definition {
 	return methods
 }
 
-func (r *Report) methodTable() summary {
+// methodLines say in a line each what the methods are: by a title, or else by their formulas.
+func (pv provenance) methodLines() (lines []string) {
+	for _, group := range pv.results.Groups() {
+		if spec := pv.results.Solvers[group.Solvers[0]].Spec; spec != nil {
+			description := cmp.Or(spec.Method.Title, strings.ReplaceAll(direction(spec.Method), "\n", "; "))
+			lines = append(lines, printable.Text(group.Name+": "+strings.Join(strings.Fields(description), " ")))
+		}
+	}
+	if len(lines) > screenRows {
+		return append(lines[:screenRows-1], fmt.Sprintf("and %d more", len(lines)-screenRows+1))
+	}
+	return lines
+}
+
+// facts lists what is needed, besides the sweep files, to get the same numbers again.
+func (pv provenance) facts() [][2]string {
+	facts := [][2]string{
+		{"Metric", pv.metric.String()},
+		{"Baseline", pv.baseline.Name},
+		{"Bootstrap", fmt.Sprintf("%d resamples of problems, seed %d, expanded percentile interval", compare.Resamples, pv.options.Seed)},
+		{"Report", "cgsweep " + version.String()},
+	}
+	for _, source := range pv.results.Sources {
+		if source.Text == "" {
+			facts = append(facts, [2]string{"File", source.Name})
+			continue
+		}
+		facts = append(facts, [2]string{"Sweep", fmt.Sprintf("%s, started %s by cgsweep %s, numerics version %d",
+			source.Name, source.Created.UTC().Format("2006-01-02 15:04 MST"), source.Version, source.Numerics)})
+		for _, skip := range source.Skips[:min(len(source.Skips), documentRows)] {
+			facts = append(facts, [2]string{"Skipped", skip})
+		}
+	}
+	if cpus := pv.timing.CPUs; len(cpus) > 0 {
+		facts = append(facts, [2]string{"Timed on", strings.Join(cpus, "; ")})
+	}
+	return facts
+}
+
+func (pv provenance) methodTable() summary {
 	var rows [][]table.Cell
-	for _, m := range r.methods() {
+	for _, m := range pv.methods() {
 		rows = append(rows, texts(m.Name, direction(m), strings.TrimSpace(m.Title+"\n"+m.Citation+"\n"+m.Note)))
 	}
 	return newSummary(table.Table{
@@ -74,10 +119,10 @@ func direction(m solver.Definition) string {
 }
 
 // searchTable lists the line searches that are written as formulas.
-func (r *Report) searchTable() summary {
+func (pv provenance) searchTable() summary {
 	var rows [][]table.Cell
 	seen := make(map[string]bool)
-	for _, s := range r.results.Solvers {
+	for _, s := range pv.results.Solvers {
 		if s.Setting("line_search") == "" || s.Spec == nil || s.Spec.Settings.Search == nil {
 			continue
 		}
@@ -111,10 +156,10 @@ func formulas(symbols, texts []string, where map[string]string) string {
 	return strings.Join(lines, "\n")
 }
 
-func (r *Report) settingsTable() summary {
+func (pv provenance) settingsTable() summary {
 	var rows [][]table.Cell
-	for _, s := range r.order {
-		solver := r.results.Solvers[s]
+	for _, s := range pv.order {
+		solver := pv.results.Solvers[s]
 		if solver.Spec == nil {
 			continue
 		}
@@ -123,7 +168,7 @@ func (r *Report) settingsTable() summary {
 	}
 	columns := append(wordColumns("Solver", "Method"), table.Column{Title: "sigma", Numeric: true}, table.Column{Title: "c", Numeric: true})
 	for _, key := range compare.VariantKeys {
-		unused := !slices.ContainsFunc(r.results.Solvers, func(s compare.Solver) bool { return s.Setting(key) != "" })
+		unused := !slices.ContainsFunc(pv.results.Solvers, func(s compare.Solver) bool { return s.Setting(key) != "" })
 		columns = append(columns, table.Column{Title: key, DataOnly: unused})
 	}
 	columns = append(columns, table.Column{Title: "stop"})
@@ -152,11 +197,11 @@ func limits(stop solver.Stop) string {
 	return enumerate(list)
 }
 
-func (r *Report) problemTable() summary {
+func (pv provenance) problemTable() summary {
 	var rows [][]table.Cell
 	seen := make(map[string]bool)
-	for _, instance := range r.results.Instances {
-		if d, defined := r.results.Definitions[instance.Problem]; defined && !seen[instance.Problem] {
+	for _, instance := range pv.results.Instances {
+		if d, defined := pv.results.Definitions[instance.Problem]; defined && !seen[instance.Problem] {
 			seen[instance.Problem] = true
 			rows = append(rows, texts(instance.Problem, objective(d), point(d.Start)))
 		}

@@ -182,7 +182,7 @@ func TestBigSweepPrintsTheSummary(t *testing.T) {
 		t.Error("the table of runs was printed")
 	}
 	expect(t, printed(t, r, Text, Layout{Table: resultsTable}), "problem-9")
-	expect(t, r.illustrations()[0].caption, "the best of the 36 solvers, 30 in all")
+	expect(t, r.figures().all()[0].caption, "the best of the 36 solvers, 30 in all")
 }
 
 func TestSaveLeavesNothingStale(t *testing.T) {
@@ -232,8 +232,8 @@ a,m,0.4,1,q,1,1
 b,m,0.1,2,q,1,F
 c,m,0.1,1,q,1,999
 `))
-	heatMap, _, ok := r.heatMap(r.tunings[0])
-	if got := fmt.Sprintf("%.3v", heatMap.Cells); !ok || got != "[{000 000 2 2/2 true} {001 000 3 2/2 false} {000 001 1 1/2 false}]" {
+	maps := r.figures().mapsOf(r.tunings[0], mapAxes(r.tunings[0]))
+	if got := fmt.Sprintf("%.3v", maps[0].Cells); got != "[{000 000 2 2/2 true} {001 000 3 2/2 false} {000 001 1 1/2 false}]" {
 		t.Errorf("cells %s", got)
 	}
 	expect(t, printed(t, r, Markdown, Layout{Table: "best"}), "| m | 3 | 2 | 0.1 | 1 | 2 | 2.000 | 0.1 | 2 | 1 |")
@@ -276,7 +276,7 @@ func TestTraces(t *testing.T) {
 func TestPageLeavesOutWhatDoesNotFit(t *testing.T) {
 	r := reportOn(t, comparetest.Random(t, 2, 6, 2))
 	p := &page{used: pageLimit - 20_000}
-	testkit.Check(t, r.illustrate(p, r.illustrations()))
+	testkit.Check(t, r.figures().addTo(p, r.figures().all()))
 	if len(p.Explorer.Metrics) > 0 || len(p.Figures) == 0 || p.Figures[0].Fallback || len(p.Omitted) == 0 || p.used > pageLimit {
 		t.Errorf("%d metrics, %d figures, omitted %v, used %d", len(p.Explorer.Metrics), len(p.Figures), p.Omitted, p.used)
 	}

@@ -91,8 +91,8 @@ func measureColumns(measures []string) (columns []csvColumn) {
 
 // runRows is results.csv. It has a row for each result on the given instances,
 // ordered by instance and then by solver.
-func (r *Report) runRows(instances []int) table.Table {
-	columns := csvColumns(r.results, r.measures)
+func (rt runTables) runRows(instances []int) table.Table {
+	columns := csvColumns(rt.results, rt.measures)
 	t := table.Table{Name: resultsTable}
 	for _, c := range columns {
 		t.Columns = append(t.Columns, table.Column{Key: c.key})
@@ -100,8 +100,8 @@ func (r *Report) runRows(instances []int) table.Table {
 	t.Rows = func(yield func([]table.Cell) bool) {
 		cells := make([]table.Cell, len(columns))
 		for _, i := range instances {
-			for s := range r.results.Solvers {
-				row := resultRow{&r.results.Solvers[s], &r.results.Instances[i], r.results.Run(s, i)}
+			for s := range rt.results.Solvers {
+				row := resultRow{&rt.results.Solvers[s], &rt.results.Instances[i], rt.results.Run(s, i)}
 				if row.run == nil {
 					continue
 				}
@@ -117,7 +117,7 @@ func (r *Report) runRows(instances []int) table.Table {
 	return t
 }
 
-func (r *Report) allRunRows() table.Table { return r.runRows(r.results.AllInstances()) }
+func (rt runTables) allRunRows() table.Table { return rt.runRows(rt.results.AllInstances()) }
 
 func dataColumns(keys ...string) []table.Column {
 	columns := make([]table.Column, len(keys))

@@ -18,6 +18,9 @@ const (
 	measuresTable = "measures"
 )
 
+// runTables have a row for each instance or for each run.
+type runTables struct{ notes }
+
 // A runColumn is one number of each run, in a table with a row for each instance.
 type runColumn struct {
 	heading string
@@ -33,11 +36,11 @@ type runColumn struct {
 	timed bool
 }
 
-func (r *Report) costColumn(m compare.Metric) runColumn {
-	c := runColumn{heading: m.Heading(), meaning: meaning(m), format: totalFormat(m), marks: -1, ties: r.options.Ties, timed: m.Timed()}
+func (rt runTables) costColumn(m compare.Metric) runColumn {
+	c := runColumn{heading: m.Heading(), meaning: meaning(m), format: totalFormat(m), marks: -1, ties: rt.options.Ties, timed: m.Timed()}
 	c.value = func(run *compare.Run) (float64, bool) { return m.Of(run), !math.IsNaN(m.Of(run)) }
 	if m == compare.CPUSeconds {
-		c.format = r.secondsFormat()
+		c.format = rt.secondsFormat()
 	}
 	return c
 }
@@ -47,12 +50,12 @@ func scientific(decimals int) table.Format {
 }
 
 // column returns the column with a name that [reportspec.ParseColumn] gave.
-func (r *Report) column(name string) runColumn {
+func (rt runTables) column(name string) runColumn {
 	switch m, isMetric := compare.StandardMetric(name); {
 	case isMetric && m.Key() == name:
-		return r.costColumn(m)
-	case name == reportspec.CostColumn && !slices.Contains(r.measures, name):
-		return r.costColumn(r.metric)
+		return rt.costColumn(m)
+	case name == reportspec.CostColumn && !slices.Contains(rt.measures, name):
+		return rt.costColumn(rt.metric)
 	case name == reportspec.FColumn:
 		return runColumn{heading: "f", meaning: "the final value", format: scientific(4), value: func(run *compare.Run) (float64, bool) { return run.F, run.HasF }}
 	case name == reportspec.GradNormColumn:
@@ -77,11 +80,11 @@ func measureColumn(name string) runColumn {
 }
 
 // costColumns are the costs that any solver gives, without their sum NF+NG.
-func (r *Report) costColumns(among ...compare.Metric) []runColumn {
+func (rt runTables) costColumns(among ...compare.Metric) []runColumn {
 	var columns []runColumn
-	for _, m := range r.givenMetrics() {
+	for _, m := range rt.givenMetrics() {
 		if slices.Contains(among, m) {
-			columns = append(columns, r.costColumn(m))
+			columns = append(columns, rt.costColumn(m))
 		}
 	}
 	return columns
@@ -89,59 +92,62 @@ func (r *Report) costColumns(among ...compare.Metric) []runColumn {
 
 // runGrid is the table that papers print, with a row for each instance and a
 // group of columns for each solver.
-func (r *Report) runGrid() table.Table {
+func (rt runTables) runGrid() table.Table {
 	var columns []runColumn
-	for _, name := range r.options.Columns {
-		columns = append(columns, r.column(name))
+	for _, name := range rt.options.Columns {
+		columns = append(columns, rt.column(name))
 	}
 	if columns == nil {
-		columns = r.costColumns(compare.Iterations, compare.FEvals, compare.GEvals, compare.CPUSeconds)
+		columns = rt.costColumns(compare.Iterations, compare.FEvals, compare.GEvals, compare.CPUSeconds)
 	}
 	if columns == nil {
-		columns = []runColumn{r.costColumn(compare.Iterations)} // a place for the statuses
+		columns = []runColumn{rt.costColumn(compare.Iterations)} // a place for the statuses
 	}
-	t := r.instanceTable(r.results.AllInstances(), columns, false)
+	t := rt.instanceTable(rt.results.AllInstances(), columns, false)
 	t.Name, t.Title = resultsTable, "Results by instance"
 	return t
 }
 
-func (r *Report) measureTables() []summary { return []summary{r.psnr(), r.otherMeasures()} }
+// fit reports whether a document has room for the table of all runs.
+func (rt runTables) fit() bool {
+	return rt.results.Tasks() <= documentRuns && len(rt.results.Solvers) <= documentSolvers
+}
 
 // psnr is the table of papers on image restoration.
-func (r *Report) psnr() summary {
-	columns := append(r.costColumns(compare.Iterations, compare.CPUSeconds), measureColumn(reportspec.PSNR))
-	return r.measuresOf(psnrTable, "Restored images", []string{reportspec.PSNR}, columns)
+func (rt runTables) psnr() summary {
+	columns := append(rt.costColumns(compare.Iterations, compare.CPUSeconds), measureColumn(reportspec.PSNR))
+	return rt.measuresOf(psnrTable, "Restored images", []string{reportspec.PSNR}, columns)
 }
 
 // otherMeasures has every measure except PSNR.
-func (r *Report) otherMeasures() summary {
-	names := slices.DeleteFunc(slices.Clone(r.measures), func(name string) bool { return name == reportspec.PSNR })
+func (rt runTables) otherMeasures() summary {
+	names := slices.DeleteFunc(slices.Clone(rt.measures), func(name string) bool { return name == reportspec.PSNR })
 	var columns []runColumn
 	for _, name := range names {
 		columns = append(columns, measureColumn(name))
 	}
-	return r.measuresOf(measuresTable, "Measures at the last point", names, columns)
+	return rt.measuresOf(measuresTable, "Measures at the last point", names, columns)
 }
 
 // measuresOf returns a table of the instances that have any of the measures.
-func (r *Report) measuresOf(name, title string, measures []string, columns []runColumn) summary {
-	instances := r.results.Measured(measures)
-	t := r.instanceTable(instances, columns, true)
+func (rt runTables) measuresOf(name, title string, measures []string, columns []runColumn) summary {
+	instances := rt.results.Measured(measures)
+	t := rt.instanceTable(instances, columns, true)
 	t.Name, t.Title = name, title
-	return summary{Table: t, rows: len(instances), omit: len(instances) == 0 || len(r.results.Solvers) > documentSolvers}
+	return summary{Table: t, rows: len(instances), omit: len(instances) == 0 || len(rt.results.Solvers) > documentSolvers}
 }
 
 // instanceTable has a row for each of the instances. With showFailed, a failed run
 // shows its numbers and a sign, and otherwise only its status.
-func (r *Report) instanceTable(instances []int, columns []runColumn, showFailed bool) table.Table {
-	t := table.Table{Columns: instanceColumns(r.results), Keys: 3}
-	for s := range r.results.Solvers {
+func (rt runTables) instanceTable(instances []int, columns []runColumn, showFailed bool) table.Table {
+	t := table.Table{Columns: instanceColumns(rt.results), Keys: 3}
+	for s := range rt.results.Solvers {
 		for _, c := range columns {
-			t.Columns = append(t.Columns, table.Column{Group: r.label(s), Title: c.heading, Numeric: true})
+			t.Columns = append(t.Columns, table.Column{Group: rt.label(s), Title: c.heading, Numeric: true})
 		}
 	}
 	signs := make(map[int]string)
-	for _, d := range r.differentMinima {
+	for _, d := range rt.differentMinima {
 		if _, shown := slices.BinarySearch(instances, d.Instance); shown {
 			signs[d.Instance] = " †"
 		}
@@ -149,9 +155,9 @@ func (r *Report) instanceTable(instances []int, columns []runColumn, showFailed 
 	t.Rows = func(yield func([]table.Cell) bool) {
 		var row []table.Cell
 		for _, i := range instances {
-			instance := r.results.Instances[i]
+			instance := rt.results.Instances[i]
 			instance.Problem += signs[i]
-			if row = r.appendRuns(appendInstance(row[:0], instance), i, columns, showFailed); !yield(row) {
+			if row = rt.appendRuns(appendInstance(row[:0], instance), i, columns, showFailed); !yield(row) {
 				return
 			}
 		}
@@ -159,7 +165,7 @@ func (r *Report) instanceTable(instances []int, columns []runColumn, showFailed 
 
 	anyStatus := func(test func(*compare.Run) bool) bool {
 		return slices.ContainsFunc(instances, func(i int) bool {
-			return slices.ContainsFunc(r.order, func(s int) bool { return test(r.results.Run(s, i)) })
+			return slices.ContainsFunc(rt.order, func(s int) bool { return test(rt.results.Run(s, i)) })
 		})
 	}
 	var glossary [][2]string
@@ -168,28 +174,28 @@ func (r *Report) instanceTable(instances []int, columns []runColumn, showFailed 
 		glossary, anyMarks, anyTimed = append(glossary, [2]string{c.heading, c.meaning}), anyMarks || c.marks != 0, anyTimed || c.timed
 	}
 	anyFailed := anyStatus(func(run *compare.Run) bool { return run.Tried() && !run.Solved() })
-	timeCautions := r.timeCautions()
+	timeCautions := rt.timeCautions()
 	if !anyStatus(func(run *compare.Run) bool { return run.Solved() && run.CPUSeconds < compare.ShortTime }) {
 		// The short times are those of other instances than this table's.
-		timeCautions = timingCautions(compare.Timing{CPUs: r.timing.CPUs, Threads: r.timing.Threads})
+		timeCautions = timingCautions(compare.Timing{CPUs: rt.timing.CPUs, Threads: rt.timing.Threads})
 	}
 	t.Note = sentences(explain(glossary),
-		when(anyMarks && len(r.order) > 1, sentences("The best value of each row is marked, unless a value in that row is unknown.", r.tiesNote())),
+		when(anyMarks && len(rt.order) > 1, sentences("The best value of each row is marked, unless a value in that row is unknown.", rt.tiesNote())),
 		when(anyFailed && !showFailed, "F is a failure"+when(len(columns) >= columnsForReason, ", with its reason")+"."),
 		when(anyFailed && showFailed, "F marks a run that failed; its values are those of its last point."),
 		when(anyStatus(func(run *compare.Run) bool { return run != nil && run.Status == solver.StopRule }), "‡ The run ended by the stop rule, without meeting the gradient test."),
 		when(len(signs) > 0, "† Solvers succeeded but ended at different values of f."),
-		r.mixedNote(), when(anyTimed, sentences(timeCautions...)))
+		rt.mixedNote(), when(anyTimed, sentences(timeCautions...)))
 	return t
 }
 
-func (r *Report) appendRuns(row []table.Cell, i int, columns []runColumn, showFailed bool) []table.Cell {
+func (rt runTables) appendRuns(row []table.Cell, i int, columns []runColumn, showFailed bool) []table.Cell {
 	best := make([]float64, len(columns))
 	for k, c := range columns {
-		best[k] = r.valueToMark(i, c)
+		best[k] = rt.valueToMark(i, c)
 	}
-	for s := range r.results.Solvers {
-		run := r.results.Run(s, i)
+	for s := range rt.results.Solvers {
+		run := rt.results.Run(s, i)
 		if len(columns) > 0 && !run.Solved() && (!showFailed || !run.Tried()) {
 			cell := table.Text(outcome(run, len(columns) >= columnsForReason))
 			cell.Covers = len(columns) - 1
@@ -217,13 +223,13 @@ func (r *Report) appendRuns(row []table.Cell, i int, columns []runColumn, showFa
 
 // valueToMark returns the best value of the solved runs on an instance. It returns
 // NaN if no value can be called the best, because one is unknown or the times are too short.
-func (r *Report) valueToMark(i int, c runColumn) float64 {
-	if c.marks == 0 || len(r.results.Solvers) == 1 {
+func (rt runTables) valueToMark(i int, c runColumn) float64 {
+	if c.marks == 0 || len(rt.results.Solvers) == 1 {
 		return math.NaN()
 	}
 	best := math.Inf(-1)
-	for s := range r.results.Solvers {
-		run := r.results.Run(s, i)
+	for s := range rt.results.Solvers {
+		run := rt.results.Run(s, i)
 		if !run.Tried() {
 			return math.NaN()
 		}
@@ -256,11 +262,11 @@ func outcome(run *compare.Run, withReason bool) string {
 
 // secondsFormat gives all times the decimals that the shortest needs, up to five,
 // so that columns align. A still shorter time gets two digits of its own.
-func (r *Report) secondsFormat() table.Format {
+func (rt runTables) secondsFormat() table.Format {
 	shortest := 1.0
-	for s := range r.results.Solvers {
-		for i := range r.results.Instances {
-			if run := r.results.Run(s, i); run.Tried() && run.CPUSeconds > 0 {
+	for s := range rt.results.Solvers {
+		for i := range rt.results.Instances {
+			if run := rt.results.Run(s, i); run.Tried() && run.CPUSeconds > 0 {
 				shortest = min(shortest, run.CPUSeconds)
 			}
 		}
@@ -272,21 +278,6 @@ func (r *Report) secondsFormat() table.Format {
 		}
 		return aligned(seconds)
 	}
-}
-
-// givenMetrics lists the standard metrics that any solver gives, and then the
-// report's metric if it is a formula.
-func (r *Report) givenMetrics() []compare.Metric {
-	return slices.DeleteFunc(r.allMetrics(), func(m compare.Metric) bool {
-		return !slices.ContainsFunc(r.order, func(s int) bool { return r.results.Gives(s, m) })
-	})
-}
-
-func (r *Report) allMetrics() []compare.Metric {
-	if r.metric.IsFormula() {
-		return append(compare.Metrics(), r.metric)
-	}
-	return compare.Metrics()
 }
 
 func meaning(m compare.Metric) string {

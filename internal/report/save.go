@@ -38,18 +38,18 @@ func (r *Report) ByReport() Author { return Author("report --metric " + r.metric
 // Save removes those of the same author, because they are out of date. It keeps
 // the others, and returns their names within dir.
 func (r *Report) Save(ctx context.Context, dir string, author Author) (kept []string, err error) {
-	if err := (file{resultsFile, r.allRunRows().WriteCSV}).save(dir); err != nil {
+	if err := (file{resultsFile, r.runs().allRunRows().WriteCSV}).save(dir); err != nil {
 		return nil, err
 	}
-	typeset := r.typeset()
+	typeset := &Report{r.typeset()}
 	plain, latex := r.document(), typeset.document()
-	plain.figures = typeset.illustrations()
+	plain.figures = typeset.figures().all()
 	latex.figures = plain.figures
 	files := []file{
 		{htmlFile, func(w io.Writer) error { return r.writeHTML(w, plain) }},
 		{"report.md", func(w io.Writer) error { return plain.write(w, Markdown, Layout{}) }},
 		{"report.tex", func(w io.Writer) error { return latex.write(w, LaTeX, Layout{}) }},
-		{"summary.csv", r.overview().WriteCSV},
+		{"summary.csv", r.summaries().overview().WriteCSV},
 		{"summary.json", func(w io.Writer) error { return r.writeJSON(w) }},
 	}
 	if plain.setup != nil {
@@ -79,7 +79,7 @@ func Overwrites(dir, path string) bool {
 // optionalFiles names every file that only some reports have.
 func optionalFiles() []string {
 	all := slices.Clone(setupFiles)
-	for _, name := range tableNames {
+	for _, name := range tableNames() {
 		all = append(all, tableFileName(name))
 	}
 	for _, kind := range figureKinds {

@@ -12,46 +12,21 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
-// A summary is a table with the number of its rows.
-type summary struct {
-	table.Table
-	rows int
-	// omit marks a table that would tell a reader nothing. JSON still has it.
-	omit bool
-}
-
-func newSummary(t table.Table, rows [][]table.Cell) summary {
-	t.Rows = slices.Values(rows)
-	return summary{Table: t, rows: len(rows), omit: len(rows) == 0}
-}
-
-// cut keeps the first rows, and adds a note on where the rest can be found.
-func (s summary) cut(most int, rest string) table.Table {
-	if s.rows <= most {
-		return s.Table
-	}
-	t := s.Head(most)
-	t.Note = sentences(fmt.Sprintf("The first %d of %d rows; %s.", most, s.rows, rest), t.Note)
-	return t
-}
-
-// summaries returns the tables that JSON has. The others show single runs.
-func (r *Report) summaries() []summary {
-	return []summary{r.solved(), r.totals(), r.versus(), r.bestSettings(), r.bestVersus(), r.minima()}
-}
+// summaryTables have a row for each solver or method, or for each instance of note.
+type summaryTables struct{ notes }
 
 // overview has one row for each solver with all that is known of it, for CSV.
-func (r *Report) overview() table.Table {
-	return table.Join("summary", r.solved().Table, r.totals().Table, r.versus().Table)
+func (st summaryTables) overview() table.Table {
+	return table.Join("summary", st.solved().Table, st.totals().Table, st.versus().Table)
 }
 
 var solverColumn = table.Column{Key: "solver", Title: "Solver"}
 
-func (r *Report) solved() summary {
+func (st summaryTables) solved() summary {
 	var rows [][]table.Cell
 	anyReasonGiven := false
-	for _, s := range r.order {
-		tally := r.results.Tally(s)
+	for _, s := range st.order {
+		tally := st.results.Tally(s)
 		var reasons []string
 		for _, reason := range tally.Reasons {
 			status := string(reason.Status)
@@ -63,84 +38,62 @@ func (r *Report) solved() summary {
 			reasons = append(reasons, strconv.Itoa(reason.Count)+" "+status)
 		}
 		rows = append(rows, []table.Cell{
-			table.Text(r.label(s)), table.Count(tally.Solved), table.Count(tally.ByStopRule), table.Count(tally.Failed),
+			table.Text(st.label(s)), table.Count(tally.Solved), table.Count(tally.ByStopRule), table.Count(tally.Failed),
 			table.Count(tally.Errors), table.Count(tally.Missing), table.Text(strings.Join(reasons, ", ")),
 		})
 	}
-	anyStopRule := r.results.Count(solver.StopRule) > 0
+	anyStopRule := st.results.Count(solver.StopRule) > 0
 	return newSummary(table.Table{
-		Name: "solved", Title: "Solved, of " + count(len(r.results.Instances), "instance"), Keys: 1,
-		Note: sentences(when(anyStopRule, "Solved includes the runs that ended by the stop rule, without meeting the gradient test."), r.earlyStopCaution(), r.mixedNote()),
+		Name: "solved", Title: "Solved, of " + count(len(st.results.Instances), "instance"), Keys: 1,
+		Note: sentences(when(anyStopRule, "Solved includes the runs that ended by the stop rule, without meeting the gradient test."), st.earlyStopCaution(), st.mixedNote()),
 		Columns: []table.Column{
 			solverColumn,
 			{Key: "solved", Title: "Solved", Numeric: true},
 			{Key: "stop_rule", Title: "By stop rule", Numeric: true, DataOnly: !anyStopRule, LastInData: true},
 			{Key: "failed", Title: "Failed", Numeric: true},
-			{Key: "errors", Title: "Errors", Numeric: true, DataOnly: r.results.Count(solver.Error) == 0},
-			{Key: "missing", Title: "Missing", Numeric: true, DataOnly: r.results.Missing() == 0},
+			{Key: "errors", Title: "Errors", Numeric: true, DataOnly: st.results.Count(solver.Error) == 0},
+			{Key: "missing", Title: "Missing", Numeric: true, DataOnly: st.results.Missing() == 0},
 			{Key: "reasons", Title: "Reasons for failure", DataOnly: !anyReasonGiven},
 		},
 	}, rows)
 }
 
-// mixedNote stands under every table that could make a solver with a mixed
-// finding look simply better or worse than the baseline.
-func (r *Report) mixedNote() string {
-	var fewer, more []string
-	for _, s := range r.others() {
-		switch c := r.comparisons[s]; {
-		case c.Finding() != compare.Mixed:
-		case c.ClearlyFewer:
-			fewer = append(fewer, r.label(s))
-		default:
-			more = append(more, r.label(s))
-		}
-	}
-	note := func(labels []string, reason string) string {
-		if labels == nil {
-			return ""
-		}
-		return fmt.Sprintf("The finding for %s against %s is mixed: %s.", enumerate(labels), r.baselineTitle(), reason)
-	}
-	return sentences(note(fewer, "a lower cost, but clearly fewer instances solved"), note(more, "a higher cost, but clearly more instances solved"))
-}
-
-func (r *Report) totals() summary {
-	common, given, alone := r.results.Common(), r.givenMetrics(), len(r.order) == 1
+func (st summaryTables) totals() summary {
+	common, given, alone := st.results.Common(), st.givenMetrics(), len(st.order) == 1
 	t := table.Table{
 		Name: "totals", Title: "Totals over the " + count(len(common), "instance") + " that all solved", Keys: 1,
 		Columns: []table.Column{solverColumn, {Key: "common_instances", DataOnly: true}}, Note: glossary(given),
 	}
 	if !alone {
-		t.Note += " Percentages are relative to " + r.baselineTitle() + "."
+		t.Note += " Percentages are relative to " + st.baselineTitle() + "."
 	}
-	rows := make([][]table.Cell, len(r.order))
-	for k, s := range r.order {
-		rows[k] = []table.Cell{table.Text(r.label(s)), table.Count(len(common))}
+	rows := make([][]table.Cell, len(st.order))
+	for k, s := range st.order {
+		rows[k] = []table.Cell{table.Text(st.label(s)), table.Count(len(common))}
 	}
-	failing := r.solvedClearlyFewer()
-	for _, m := range r.allMetrics() {
+	failing := st.solvedClearlyFewer()
+	for _, m := range st.allMetrics() {
 		// The reader can add NF and NG, so their sum is shown only if the verdict uses it.
-		hidden := !slices.Contains(given, m) || m == compare.Evaluations && r.metric != m
+		hidden := !slices.Contains(given, m) || m == compare.Evaluations && st.metric != m
 		t.Columns = append(t.Columns,
 			table.Column{Key: m.Key(), Group: m.Heading(), Title: "Total", Numeric: true, LastInData: m.IsFormula(), DataOnly: hidden},
 			table.Column{Key: m.Key() + "_percent", Group: m.Heading(), Title: "%", Numeric: true, LastInData: m.IsFormula(), DataOnly: hidden || alone})
-		for k, cells := range r.totalCells(common, m, failing) {
+		for k, cells := range st.totalCells(common, m, failing) {
 			rows[k] = append(rows[k], cells[:]...)
 		}
 	}
 
-	mixed := r.mixedNote()
+	mixed := st.mixedNote()
 	t.Columns = append(t.Columns,
 		table.Column{Key: "solved", Title: "Solved", Numeric: true, DataOnly: len(failing) == 0 && mixed == "", Repeated: true},
 		table.Column{Key: "finding", Title: "Finding", DataOnly: mixed == "", Repeated: true})
-	for k, s := range r.order {
-		rows[k] = append(rows[k], table.Count(r.results.Tally(s).Solved), r.findingCell(s))
+	for k, s := range st.order {
+		rows[k] = append(rows[k], table.Count(st.results.Tally(s).Solved), st.findingCell(s))
 	}
 	if len(failing) > 0 {
 		t.Note += " A solver that solved clearly fewer instances than another is not marked as the best."
 	}
-	t.Note = sentences(t.Note, mixed, r.timeNote(given...))
+	t.Note = sentences(t.Note, mixed, st.timeNote(given...))
 	totals := newSummary(t, rows)
 	totals.omit = len(common) == 0
 	return totals
@@ -148,32 +101,32 @@ func (r *Report) totals() summary {
 
 // solvedClearlyFewer returns the solvers that solved clearly fewer instances
 // than the best solver, or than a solver with which they are compared.
-func (r *Report) solvedClearlyFewer() map[int]bool {
+func (st summaryTables) solvedClearlyFewer() map[int]bool {
 	failing := make(map[int]bool)
-	for s, c := range r.comparisons {
-		if c.ClearlyFewer || r.results.Successes(s, r.ranking.Standings[0].Solver).ClearlyFewer {
+	for s, c := range st.comparisons {
+		if c.ClearlyFewer || st.results.Successes(s, st.ranking.Standings[0].Solver).ClearlyFewer {
 			failing[s] = true
 		}
 		if c.ClearlyMore {
-			failing[r.counterparts[s].Solver] = true
+			failing[st.counterparts[s].Solver] = true
 		}
 	}
 	return failing
 }
 
 // totalCells returns each solver's total and its percentage of the baseline's.
-func (r *Report) totalCells(common []int, m compare.Metric, failing map[int]bool) [][2]table.Cell {
-	totals := make([]float64, len(r.order))
+func (st summaryTables) totalCells(common []int, m compare.Metric, failing map[int]bool) [][2]table.Cell {
+	totals := make([]float64, len(st.order))
 	for s := range totals {
-		totals[s] = r.results.Total(s, common, m)
+		totals[s] = st.results.Total(s, common, m)
 	}
 	least := slices.Min(totals) // NaN if any total is unknown, and then nothing is marked
-	markable := len(totals) > 1 && (!m.Timed() || !r.timing.TooShort())
-	cells := make([][2]table.Cell, len(r.order))
-	for k, s := range r.order {
-		share := percent(totals[s], totals[r.counterparts[s].Solver])
+	markable := len(totals) > 1 && (!m.Timed() || !st.timing.TooShort())
+	cells := make([][2]table.Cell, len(st.order))
+	for k, s := range st.order {
+		share := percent(totals[s], totals[st.counterparts[s].Solver])
 		cells[k] = [2]table.Cell{table.Number(totals[s], totalFormat(m)), table.Number(share, table.Fixed(1))}
-		cells[k][0].Best = markable && !failing[s] && compare.Tie(totals[s], least, r.options.Ties)
+		cells[k][0].Best = markable && !failing[s] && compare.Tie(totals[s], least, st.options.Ties)
 	}
 	return cells
 }
@@ -195,33 +148,33 @@ func percent(part, whole float64) float64 {
 	return 100 * part / whole
 }
 
-func (r *Report) findingCell(s int) table.Cell {
-	if r.inBaseline(s) {
+func (st summaryTables) findingCell(s int) table.Cell {
+	if st.inBaseline(s) {
 		return table.Text("baseline")
 	}
-	finding := r.comparisons[s].Finding()
+	finding := st.comparisons[s].Finding()
 	return table.Coded(findingWords(finding), string(finding))
 }
 
-func (r *Report) versus() summary {
+func (st summaryTables) versus() summary {
 	var rows [][]table.Cell
 	anyUnequal, anyClear := false, false
-	for _, s := range r.order {
-		c := r.comparisons[s]
+	for _, s := range st.order {
+		c := st.comparisons[s]
 		numbers := []table.Cell{
 			table.Number(float64(c.Solved-c.SolvedByBaseline), signedCount),
 			table.Count(c.Wins), table.Count(c.Ties), table.Count(c.Losses), table.Count(c.Instances), table.Count(c.Problems),
 			table.Number(c.Ratio, ratio), table.Number(c.Low, ratio), table.Number(c.High, ratio),
 		}
-		if r.inBaseline(s) {
+		if st.inBaseline(s) {
 			clear(numbers)
 		}
-		rows = append(rows, slices.Concat(texts(r.label(s), r.label(r.counterparts[s].Solver), r.metric.String()), numbers, []table.Cell{r.findingCell(s)}))
-		anyUnequal = anyUnequal || !r.counterparts[s].Equal
+		rows = append(rows, slices.Concat(texts(st.label(s), st.label(st.counterparts[s].Solver), st.metric.String()), numbers, []table.Cell{st.findingCell(s)}))
+		anyUnequal = anyUnequal || !st.counterparts[s].Equal
 		anyClear = anyClear || c.ClearlyFewer || c.ClearlyMore
 	}
 	t := table.Table{
-		Name: "versus", Title: fmt.Sprintf("Against %s, in %s", r.baselineTitle(), r.metric.Noun()), Keys: 1,
+		Name: "versus", Title: fmt.Sprintf("Against %s, in %s", st.baselineTitle(), st.metric.Noun()), Keys: 1,
 		Columns: []table.Column{
 			solverColumn,
 			{Key: "baseline", Title: "Baseline", DataOnly: !anyUnequal},
@@ -240,13 +193,13 @@ func (r *Report) versus() summary {
 	}
 	t.Note = sentences(
 		when(anyClear, "Solved is the number of instances solved, minus that of the baseline."),
-		"A win is a lower cost, or an instance that only this solver solved.", r.tiesNote(),
+		"A win is a lower cost, or an instance that only this solver solved.", st.tiesNote(),
 		"The ratio is the geometric mean of the cost divided by the baseline's cost, on the instances that both solved (Both).",
 		"Its bootstrap interval resamples whole problems, and needs "+count(compare.MinProblems, "problem")+".",
 		when(anyUnequal, "Where the baseline has no equal setting, its best setting is used."),
-		r.mixedNote(), r.timeNote(r.metric))
+		st.mixedNote(), st.timeNote(st.metric))
 	versus := newSummary(t, rows)
-	versus.omit = len(r.order) == 1
+	versus.omit = len(st.order) == 1
 	return versus
 }
 
@@ -257,24 +210,20 @@ func signedCount(value float64) string {
 	return table.Exact(value)
 }
 
-func (r *Report) tiesNote() string {
-	return when(r.options.Ties > 0, fmt.Sprintf("Costs that differ by at most %.6g%% are a tie.", 100*r.options.Ties))
-}
-
-func (r *Report) minima() summary {
+func (st summaryTables) minima() summary {
 	value := func(f float64) string { return strconv.FormatFloat(f, 'g', 8, 64) }
 	t := table.Table{
 		Name: "minima", Title: "Instances on which solvers succeeded but ended at different values of f", Keys: 3,
-		Columns: append(instanceColumns(r.results),
+		Columns: append(instanceColumns(st.results),
 			table.Column{Key: "lowest_f", Group: "Lowest", Title: "f", Numeric: true},
 			table.Column{Key: "lowest_solver", Group: "Lowest", Title: "Solver"},
 			table.Column{Key: "highest_f", Group: "Highest", Title: "f", Numeric: true},
 			table.Column{Key: "highest_solver", Group: "Highest", Title: "Solver"}),
 		Rows: func(yield func([]table.Cell) bool) {
-			for _, d := range r.differentMinima {
-				row := appendInstance(nil, r.results.Instances[d.Instance])
+			for _, d := range st.differentMinima {
+				row := appendInstance(nil, st.results.Instances[d.Instance])
 				for _, s := range []int{d.Lowest, d.Highest} {
-					row = append(row, table.Float(r.results.Run(s, d.Instance).F, value), table.Text(r.label(s)))
+					row = append(row, table.Float(st.results.Run(s, d.Instance).F, value), table.Text(st.label(s)))
 				}
 				if !yield(row) {
 					return
@@ -282,5 +231,5 @@ func (r *Report) minima() summary {
 			}
 		},
 	}
-	return summary{Table: t, rows: len(r.differentMinima), omit: len(r.differentMinima) == 0}
+	return summary{Table: t, rows: len(st.differentMinima), omit: len(st.differentMinima) == 0}
 }

@@ -40,7 +40,7 @@ func TestVerdictSaysOnlyWhatTheIntervalAllows(t *testing.T) {
 		[]float64{30, 30, 30, 30, 30, 30, 30},
 		[]float64{10, 20, 5, 20, 5, 20, 5},
 		[]float64{20, 20, failed, failed, failed, failed, failed}))
-	verdict := r.verdict()
+	verdict := r.verdict().sentences()
 	for k, want := range []string{
 		"a, d and c solved the most: 7 of 7 instances. e solved the fewest: 2.",
 		"b is cheaper than a: it needs 0.500 times the iterations on the 6 instances that both solved (95% interval 0.500 to 0.500). It solved 1 fewer.",
@@ -61,7 +61,7 @@ func TestVerdictCountsManySolvers(t *testing.T) {
 		rows = append(rows, slices.Repeat([]float64{cost}, 6))
 	}
 	rows = append(rows, []float64{1, 1, failed, failed, failed, failed}, []float64{10, 10, failed, failed, failed, failed})
-	expect(t, strings.Join(reportOn(t, comparetest.Costs(t, rows...)).verdict(), " "),
+	expect(t, strings.Join(reportOn(t, comparetest.Costs(t, rows...)).verdict().sentences(), " "),
 		"7 solvers against a, in iterations: 1 with clearly fewer instances solved (h), 1 mixed (g), 2 cheaper (d and e), 1 more expensive (b), 2 undecided.",
 		"then by cost: d is cheaper than a: it needs 0.400 times")
 }
@@ -73,7 +73,7 @@ func TestCheapButFailingIsMixedInEveryTable(t *testing.T) {
 		"b": "a solved clearly more instances than b: 12 against 6. The finding is mixed, because its cost is higher: it needs 2.000 times",
 	} {
 		r := reportWith(t, results, Options{Baseline: baseline})
-		expect(t, r.verdict()[1], want)
+		expect(t, r.verdict().sentences()[1], want)
 		for _, name := range []string{"results", "solved", "totals", "versus"} {
 			expect(t, words(t, r, name), "is mixed")
 		}
@@ -104,7 +104,7 @@ func TestShortTimesAreNotJudged(t *testing.T) {
 	for _, name := range []string{"results", "totals", "versus"} {
 		expect(t, printed(t, r, LaTeX, Layout{Table: name}), caution)
 	}
-	for _, ill := range r.illustrations() {
+	for _, ill := range r.figures().all() {
 		var svg strings.Builder
 		testkit.Check(t, ill.figure.WriteSVG(&svg))
 		if want := strings.HasSuffix(ill.name, "cpu_seconds"); strings.Contains(svg.String(), caution) != want || strings.Contains(ill.caption, caution) != want {
@@ -146,7 +146,8 @@ func TestGridIsComparedAtEqualSettings(t *testing.T) {
 	r := reportWith(t, results, Options{Metric: "iterations"})
 	text := words(t, r, "")
 	expect(t, text,
-		"The 2 settings of mine, against hz at equal settings: 2 more expensive. They need 1.100 to 2.000 times the iterations.",
+		"Each value of sigma is a setup here.",
+		"mine is more expensive than hz under 2 of 2 setups, and better under none. It needs 1.100 to 2.000 times the iterations.",
 		"Best against best: mine sigma=0.4 is more expensive than hz sigma=0.4: it needs 2.000 times",
 		"mine sigma=0.4 120 200.0")
 	lacks(t, text, "cheaper")
@@ -158,7 +159,7 @@ func TestGridIsComparedAtEqualSettings(t *testing.T) {
 
 func TestGridIsDrawnAtItsBestSettings(t *testing.T) {
 	curves := func(options Options) (labels []string) {
-		for row := range reportWith(t, gridOf(t), options).illustrations()[0].data.Rows {
+		for row := range reportWith(t, gridOf(t), options).figures().all()[0].data.Rows {
 			labels = append(labels, row[0].String())
 		}
 		return labels

@@ -30,7 +30,12 @@ func count(n int, noun string) string {
 }
 
 // enumerate writes "a, b and c", or the first few and how many more.
-func enumerate(items []string) string {
+func enumerate(items []string) string { return join(items, " and ") }
+
+// alternatives writes "a, b or c".
+func alternatives(items []string) string { return join(items, " or ") }
+
+func join(items []string, conjunction string) string {
 	const most = 4
 	if len(items) > most {
 		items = append(slices.Clone(items[:most-1]), count(len(items)-most+1, "other"))
@@ -38,7 +43,7 @@ func enumerate(items []string) string {
 	if len(items) < 2 {
 		return cmp.Or(items...)
 	}
-	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+	return strings.Join(items[:len(items)-1], ", ") + conjunction + items[len(items)-1]
 }
 
 // sentences joins the texts that are not empty.
@@ -60,4 +65,24 @@ func capitalised(text string) string {
 		return text
 	}
 	return strings.ToUpper(text[:1]) + text[1:]
+}
+
+// symbolOf returns the symbol that papers have for a setting, or else its key.
+func symbolOf(key string) string {
+	return cmp.Or(map[string]string{"sigma": "σ", "delta": "δ", "rho": "ρ"}[key], key)
+}
+
+func symbolsOf(keys []string) (symbols []string) {
+	for _, key := range keys {
+		symbols = append(symbols, symbolOf(key))
+	}
+	return symbols
+}
+
+// appendNew adds an item unless the list has it.
+func appendNew(list []string, item string) []string {
+	if slices.Contains(list, item) {
+		return list
+	}
+	return append(list, item)
 }

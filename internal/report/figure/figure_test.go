@@ -161,7 +161,7 @@ func TestHeatMapLabelsStayClear(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		maps := make([]HeatMap, rapid.IntRange(1, 4).Draw(t, "maps"))
 		for k := range maps {
-			m := HeatMap{Title: anyLabel.Draw(t, "title"), XLabel: "σ", YLabel: "c"}
+			m := HeatMap{Title: anyLabel.Draw(t, "title"), XLabel: anyLabel.Draw(t, "x"), YLabel: anyLabel.Draw(t, "y")}
 			for column := range rapid.IntRange(1, 30).Draw(t, "columns") {
 				m.Columns = append(m.Columns, float64(column+1)/37)
 			}
@@ -175,6 +175,43 @@ func TestHeatMapLabelsStayClear(t *testing.T) {
 		}
 		inspect(t, HeatMaps(maps, "Cost", anySize.Draw(t, "size").Width))
 	})
+}
+
+func TestIntervalLabelsStayClear(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		panels := make([]IntervalPanel, rapid.SampledFrom([]int{1, 2, 9}).Draw(t, "panels"))
+		for k := range panels {
+			panels[k].Title = anyLabel.Draw(t, "title")
+			row := Interval{Label: anyLabel.Draw(t, "label"), Ratio: rapid.SampledFrom([]float64{1, 0.999, 1e-7, 30, math.NaN()}).Draw(t, "ratio"), Note: "−100"}
+			row.Low, row.High = row.Ratio/rapid.SampledFrom([]float64{1, 1.5, math.NaN()}).Draw(t, "spread"), row.Ratio
+			panels[k].Rows = slices.Repeat([]Interval{row}, rapid.SampledFrom([]int{1, 2, 8, 90}).Draw(t, "rows"))
+		}
+		f, _ := Intervals(panels, anyLabel.Draw(t, "axis"), "Solved", anySize.Draw(t, "size").Width)
+		inspect(t, f)
+	})
+}
+
+func TestFourteenMethodsUnderEightSetupsFitOnAPage(t *testing.T) {
+	panel := IntervalPanel{Title: "m", Rows: slices.Repeat([]Interval{{Label: "s", Ratio: 2, Low: 1, High: 3}}, 8)}
+	for methods, want := range map[int][2]float64{1: {8.4, 8}, 7: {8.4, 56}, 14: {17.78, 112}, 15: {17.78, 112}} {
+		f, shown := Intervals(slices.Repeat([]IntervalPanel{panel}, methods), "Ratio", "Solved", 0)
+		if math.Abs(float64(f.width/vg.Centimeter)-want[0]) > 1e-9 || float64(shown) != want[1] || f.height > 21*vg.Centimeter {
+			t.Errorf("%d methods: %d rows on %v × %v points", methods, shown, f.width, f.height)
+		}
+	}
+}
+
+func TestHeatMapsShareOneScale(t *testing.T) {
+	one := func(ratio float64) HeatMap {
+		return HeatMap{Columns: []float64{7}, Rows: []float64{math.NaN()}, Cells: []HeatCell{{Ratio: ratio}}}
+	}
+	var texts []string
+	for _, text := range inspect(t, HeatMaps([]HeatMap{one(1.5), one(9)}, "Cost", 0)).texts {
+		texts = append(texts, text.text)
+	}
+	if want := []string{"1.50", "7", "9.00", "7", "1.00", "3.00", "9.00", "Cost"}; !slices.Equal(texts, want) {
+		t.Errorf("the figure says %q", texts)
+	}
 }
 
 func TestStepsMeetTheRatiosOnTheAxis(t *testing.T) {

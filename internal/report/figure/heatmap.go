@@ -5,6 +5,7 @@ import (
 	"image/color"
 	"math"
 	"strconv"
+	"unicode/utf8"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -39,8 +40,7 @@ const (
 	tallestMap                    = 12 * cellHeight
 )
 
-// HeatMaps draws each map with a colour bar of its own, because the ratios of
-// different methods have different ranges. A width of 0 follows from the maps.
+// HeatMaps draws the maps above one colour bar. A width of 0 follows from the maps.
 // The figure is as wide as a page if it would otherwise be taller than one.
 func HeatMaps(maps []HeatMap, barLabel string, givenWidth float64) Figure {
 	mostColumns := 0
@@ -59,15 +59,17 @@ func HeatMaps(maps []HeatMap, barLabel string, givenWidth float64) Figure {
 	// A row of maps is as high as its tallest map.
 	heights, total := make([]vg.Length, tiles.Rows), vg.Length(0)
 	for k, m := range maps {
-		heights[k/tiles.Cols] = max(heights[k/tiles.Cols], heatTop+min(vg.Length(len(m.Rows))*cellHeight, tallestMap)+heatBottom+barHeight)
+		heights[k/tiles.Cols] = max(heights[k/tiles.Cols], heatTop+min(vg.Length(len(m.Rows))*cellHeight, tallestMap)+heatBottom)
 	}
 	for _, height := range heights {
 		total += height
 	}
+	total += barHeight
 	if total > tallest && width < wide {
 		return HeatMaps(maps, barLabel, wide.Points())
 	}
 	tiles.Rows = 1
+	worst := worstRatio(maps)
 	return Figure{width: width, height: total + barLabelHeight + 2*margin, paint: func(c draw.Canvas) {
 		row := c
 		row.Min.Y = c.Max.Y
@@ -75,29 +77,30 @@ func HeatMaps(maps []HeatMap, barLabel string, givenWidth float64) Figure {
 			if k%tiles.Cols == 0 {
 				row.Max.Y, row.Min.Y = row.Min.Y, row.Min.Y-heights[k/tiles.Cols]
 			}
-			m.draw(tiles.At(row, k%tiles.Cols, 0))
+			m.draw(tiles.At(row, k%tiles.Cols, 0), worst)
 		}
+		drawBar(c, vg.Point{X: c.Center().X, Y: row.Min.Y - 10}, min(0.6*c.Size().X, 3*vg.Inch), worst)
 		style, label := shrink(barLabel, textStyle(labelSize, draw.XCenter, draw.YBottom), c.Size().X)
 		centre(c, style, vg.Point{X: c.Center().X, Y: c.Min.Y + 5}, label)
 	}}
 }
 
-// worst returns the ratio that gets the darkest colour.
-func (m HeatMap) worst() float64 {
+// worstRatio returns the ratio that gets the darkest colour.
+func worstRatio(maps []HeatMap) float64 {
 	worst := 1.1
-	for _, cell := range m.Cells {
-		if cell.Ratio > worst {
-			worst = cell.Ratio
+	for _, m := range maps {
+		for _, cell := range m.Cells {
+			if cell.Ratio > worst {
+				worst = cell.Ratio
+			}
 		}
 	}
 	return worst
 }
 
-func (m HeatMap) draw(c draw.Canvas) {
-	worst := m.worst()
-	grid := draw.Crop(c, heatLeft, 0, heatBottom+barHeight, -heatTop)
+func (m HeatMap) draw(c draw.Canvas, worst float64) {
+	grid := draw.Crop(c, heatLeft, 0, heatBottom, -heatTop)
 	grid.Min.Y = max(grid.Min.Y, grid.Max.Y-vg.Length(len(m.Rows))*cellHeight)
-	drawBar(c, vg.Point{X: grid.Center().X, Y: grid.Min.Y - heatBottom - 4}, 0.7*grid.Size().X, worst)
 	size := vg.Point{X: grid.Size().X / vg.Length(len(m.Columns)), Y: grid.Size().Y / vg.Length(len(m.Rows))}
 	box := func(cell HeatCell) vg.Rectangle {
 		corner := grid.Min.Add(vg.Point{X: vg.Length(cell.Column) * size.X, Y: vg.Length(cell.Row) * size.Y})
@@ -115,9 +118,16 @@ func (m HeatMap) draw(c draw.Canvas) {
 
 	label, tick := textStyle(labelSize, draw.XCenter, draw.YBottom), textStyle(tickSize, draw.XCenter, draw.YBottom)
 	centre(c, label, vg.Point{X: grid.Center().X, Y: grid.Max.Y + 9}, shorten(typeset(m.Title), label, grid.Size().X))
-	centre(c, label, vg.Point{X: grid.Center().X, Y: grid.Min.Y - 21}, m.XLabel)
+	centre(c, label, vg.Point{X: grid.Center().X, Y: grid.Min.Y - 21}, shorten(m.XLabel, label, grid.Size().X))
 	if !math.IsNaN(m.Rows[0]) {
-		centre(c, label, vg.Point{X: grid.Min.X - widestSetting(m.Rows, tick) - 12, Y: grid.Center().Y}, m.YLabel)
+		at := vg.Point{X: grid.Min.X - widestSetting(m.Rows, tick) - 12, Y: grid.Center().Y}
+		if utf8.RuneCountInString(m.YLabel) == 1 {
+			centre(c, label, at, m.YLabel)
+		} else {
+			upright := label
+			upright.Rotation = math.Pi / 2
+			c.FillText(upright, at.Add(vg.Point{X: 5}), shorten(m.YLabel, label, grid.Size().Y+heatTop))
+		}
 	}
 	widest := widestSetting(m.Columns, tick)
 	for k := 0; k < len(m.Columns); k += int((widest+4)/size.X) + 1 {

@@ -203,7 +203,7 @@ func carries(s compare.Solver, all map[string]solver.Carry, inSearch bool) Text 
 // constants lists, for each number in the settings, the values that each group ran with.
 func (a algorithms) constants() Text {
 	var keys []string
-	values := make(map[[2]string][]float64) // by key and group
+	values := make(map[[3]string][]float64) // by key, group and setup
 	for _, group := range a.groups {
 		for _, s := range group.Solvers {
 			for _, v := range a.Results.Solvers[s].InUse {
@@ -214,17 +214,20 @@ func (a algorithms) constants() Text {
 				if !slices.Contains(keys, v.Key) {
 					keys = append(keys, v.Key)
 				}
-				values[[2]string{v.Key, group.Name}] = append(values[[2]string{v.Key, group.Name}], number)
+				place := [3]string{v.Key, group.Name, a.Results.Solvers[s].Setup()}
+				values[place] = append(values[place], number)
 			}
 		}
 	}
 	var text Text
 	for _, key := range keys {
-		texts := make(map[string]Text)
-		for _, group := range a.groups {
-			texts[group.Name] = valuesOf(key, values[[2]string{key, group.Name}])
+		texts := make(map[[3]string]Text)
+		for place, numbers := range values {
+			if place[0] == key {
+				texts[place] = valuesOf(key, numbers)
+			}
 		}
-		for _, c := range a.describe(func(s compare.Solver) Text { group, _ := s.SplitLabel(); return texts[group] }) {
+		for _, c := range a.describe(func(s compare.Solver) Text { return texts[[3]string{key, s.GroupName(), s.Setup()}] }) {
 			if text != nil {
 				text = text.ended(";")
 			}

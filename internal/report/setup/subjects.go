@@ -26,7 +26,8 @@ func (a algorithms) describe(textOf func(compare.Solver) Text) []clause {
 	var clauses []clause
 	var members []map[int]int // by clause and group, the number of solvers
 	index := make(map[string]int)
-	var counted []int // the groups
+	clauseOf := make(map[int]int) // by solver
+	var counted []int             // the groups
 	for g, group := range a.groups {
 		described := false
 		for _, s := range group.Solvers {
@@ -40,6 +41,7 @@ func (a algorithms) describe(textOf func(compare.Solver) Text) []clause {
 				clauses, members = append(clauses, clause{text: text}), append(members, make(map[int]int))
 			}
 			members[index[key]][g]++
+			clauseOf[s] = index[key]
 			described = true
 		}
 		if described || a.spec(group.Solvers[0]).Method.Baseline == "" {
@@ -48,8 +50,32 @@ func (a algorithms) describe(textOf func(compare.Solver) Text) []clause {
 	}
 	for k := range clauses {
 		a.setSubject(&clauses[k], members[k], counted)
+		if setups := a.setupsOf(k, clauseOf, counted); setups != nil && !clauses[k].all {
+			clauses[k].shortSubject = words("the %s ", plural(len(setups), "setup")).add(list(setups))
+		}
 	}
 	return clauses
+}
+
+// setupsOf returns the setups in which a clause is true of every solver of the groups.
+// It returns nil if the clause is also true of any other solver.
+func (a algorithms) setupsOf(clause int, clauseOf map[int]int, groups []int) (setups []Text) {
+	holds := make(map[string]bool)
+	for _, g := range groups {
+		for _, s := range a.groups[g].Solvers {
+			k, described := clauseOf[s]
+			setup, isMember := a.Results.Solvers[s].Setup(), described && k == clause
+			earlier, seen := holds[setup]
+			if seen && earlier != isMember || isMember && setup == "" {
+				return nil
+			}
+			if isMember && !seen {
+				setups = append(setups, words("%s", setup))
+			}
+			holds[setup] = isMember
+		}
+	}
+	return setups
 }
 
 func (a algorithms) setSubject(c *clause, members map[int]int, groups []int) {

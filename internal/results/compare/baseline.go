@@ -2,11 +2,8 @@ package compare
 
 import (
 	"fmt"
-	"math"
 	"slices"
 	"strings"
-
-	"github.com/cgsweep/cgsweep/internal/reportspec"
 )
 
 // A Group is one method under one name, with all the settings at which it ran.
@@ -16,19 +13,9 @@ type Group struct {
 	Solvers []int
 }
 
-// SplitLabel returns the name of the solver's group, and the settings that its
-// label adds to that name.
-func (s Solver) SplitLabel() (group, settings string) {
-	group, settings = reportspec.SplitLabel(strings.TrimSuffix(s.Label, s.SourceSuffix))
-	return group + s.SourceSuffix, settings
-}
-
 // Groups returns the groups in the order of their first solvers.
 func (r *Results) Groups() []Group {
-	name := func(s int) string {
-		group, _ := r.Solvers[s].SplitLabel()
-		return group
-	}
+	name := func(s int) string { return r.Solvers[s].GroupName() }
 	var list []Group
 	for _, solvers := range groupBy(r.AllSolvers(), func(s int) [2]string { return [2]string{name(s), r.Solvers[s].Method} }) {
 		list = append(list, Group{name(solvers[0]), solvers})
@@ -81,17 +68,14 @@ func (r *Results) Counterparts(baseline Group, m Metric) []Counterpart {
 	bySettings := make(map[string]int)
 	for _, standing := range r.Rank(baseline.Solvers, m).Standings {
 		candidates = append(candidates, standing.Solver)
-		_, settings := r.Solvers[standing.Solver].SplitLabel()
-		bySettings[settings] = standing.Solver
+		bySettings[r.Solvers[standing.Solver].Parts.Settings.String()] = standing.Solver
 	}
-	varied := r.variedAmong(candidates)
 	list := make([]Counterpart, len(r.Solvers))
 	for s, solver := range r.Solvers {
-		_, settings := solver.SplitLabel()
-		if match, found := bySettings[settings]; found {
+		if match, found := bySettings[solver.Parts.Settings.String()]; found {
 			list[s] = Counterpart{match, true}
 		} else {
-			list[s] = r.nearest(solver, candidates, varied)
+			list[s] = r.nearest(solver, candidates)
 		}
 	}
 	return list
@@ -99,13 +83,14 @@ func (r *Results) Counterparts(baseline Group, m Metric) []Counterpart {
 
 // nearest narrows the candidates by one setting after another, and takes the
 // first that is left.
-func (r *Results) nearest(solver Solver, candidates []int, varied []difference) Counterpart {
+func (r *Results) nearest(solver Solver, candidates []int) Counterpart {
 	equal := true
-	for _, d := range varied {
-		if !d.given(solver) {
+	for _, agree := range agreements(solver) {
+		first := &r.Solvers[candidates[0]]
+		if !slices.ContainsFunc(candidates, func(c int) bool { return !agree(first, &r.Solvers[c]) }) {
 			continue
 		}
-		agreeing := slices.DeleteFunc(slices.Clone(candidates), func(c int) bool { return !d.same(solver, r.Solvers[c]) })
+		agreeing := slices.DeleteFunc(slices.Clone(candidates), func(c int) bool { return !agree(&solver, &r.Solvers[c]) })
 		if len(agreeing) > 0 {
 			candidates = agreeing
 		} else {
@@ -115,32 +100,29 @@ func (r *Results) nearest(solver Solver, candidates []int, varied []difference) 
 	return Counterpart{candidates[0], equal}
 }
 
-// A difference is something in which solvers of one group can differ.
-type difference struct {
-	given func(Solver) bool
-	same  func(a, b Solver) bool
-}
+// An agreement reports whether two solvers are the same in one setting.
+type agreement func(a, b *Solver) bool
 
-// variedAmong lists the settings in which the solvers differ. σ and c come last,
-// because an equal σ means little under different line searches.
-func (r *Results) variedAmong(solvers []int) []difference {
-	all := []difference{{
-		given: func(s Solver) bool { return s.Spec != nil },
-		same:  func(a, b Solver) bool { return a.stop() == b.stop() },
-	}}
-	for k := range VariantKeys {
-		all = append(all, difference{
-			given: func(s Solver) bool { return s.Variant[k] != "" },
-			same:  func(a, b Solver) bool { return a.Variant[k] == b.Variant[k] },
-		})
+// agreements has one for each setting that the solver has. Those of its label come first.
+// σ and c come last, because an equal σ means little under different line searches.
+func agreements(solver Solver) (all []agreement) {
+	for _, shown := range solver.Parts.Settings {
+		if shown.Key != "sigma" && shown.Key != "c" {
+			all = append(all, func(a, b *Solver) bool { return a.Parts.Settings.Value(shown.Key) == b.Parts.Settings.Value(shown.Key) })
+		}
 	}
-	for _, value := range []func(Solver) float64{sigmaOf, constantOf} {
-		all = append(all, difference{
-			given: func(s Solver) bool { return !math.IsNaN(value(s)) },
-			same:  func(a, b Solver) bool { return value(a) == value(b) || math.IsNaN(value(a)) && math.IsNaN(value(b)) },
-		})
+	if solver.Spec != nil {
+		all = append(all, func(a, b *Solver) bool { return a.stop() == b.stop() })
 	}
-	return slices.DeleteFunc(all, func(d difference) bool {
-		return !slices.ContainsFunc(solvers, func(s int) bool { return !d.same(r.Solvers[s], r.Solvers[solvers[0]]) })
-	})
+	for k, value := range solver.Variant {
+		if value != "" {
+			all = append(all, func(a, b *Solver) bool { return a.Variant[k] == b.Variant[k] })
+		}
+	}
+	for _, key := range []string{"sigma", "c"} {
+		if solver.Value(key) != "" {
+			all = append(all, func(a, b *Solver) bool { return a.Value(key) == b.Value(key) })
+		}
+	}
+	return all
 }

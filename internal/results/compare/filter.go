@@ -103,7 +103,7 @@ func (r *Results) matchSolvers(name string) ([]int, error) {
 		func(s Solver) bool { return matchesPattern(name, s.Label) },
 		func(s Solver) bool { return s.Method != "" && names.Key(s.Method) == names.Key(name) },
 		func(s Solver) bool { return nameKey(s.Label) == nameKey(strings.ReplaceAll(name, "σ", "sigma")) },
-		func(s Solver) bool { group, _ := s.SplitLabel(); return strings.EqualFold(group, name) },
+		func(s Solver) bool { return strings.EqualFold(s.GroupName(), name) },
 	} {
 		if found := matching(len(r.Solvers), func(s int) bool { return test(r.Solvers[s]) }); len(found) > 0 {
 			return found, nil

@@ -21,8 +21,6 @@ func (r *Results) numberInstances(number func([]family.Problem) []int) []int {
 	return byInstance
 }
 
-func (r *Results) numberFunctions() { r.functions = r.numberInstances(family.Functions) }
-
 // Problems counts the problems that the instances belong to. One function from
 // several starts is one problem.
 func (r *Results) Problems() int { return r.problemsAmong(indices(len(r.Instances))) }

@@ -18,8 +18,10 @@ import (
 	"unicode"
 
 	"github.com/cgsweep/cgsweep/internal/reportspec"
+	"github.com/cgsweep/cgsweep/internal/task/family"
 	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/internal/task/setting"
+	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
@@ -60,6 +62,8 @@ type Source struct {
 	Text string
 	// Skips say which dimensions a problem did not allow.
 	Skips []string
+	// Miscompiled describes the formulas that this numerics version may have computed wrongly.
+	Miscompiled []string
 	// Report is the section report of the sweep file.
 	Report reportspec.Options
 }
@@ -67,6 +71,8 @@ type Source struct {
 // A Solver is a method with its effective settings.
 type Solver struct {
 	Label, Method string
+	// Parts is the label as its source gave it, which is Label without SourceSuffix.
+	Parts label.Label
 	// SourceSuffix is the end of the label if [Merge] added it, as in " (theirs.csv)".
 	SourceSuffix string
 	// Sigma and C are NaN where they are unknown or have no effect.
@@ -164,7 +170,13 @@ func (r *Results) Common() []int { return r.where((*Run).Solved) }
 
 // finish derives the unexported fields, once all instances and runs are there.
 func (r *Results) finish() {
-	r.numberFunctions()
+	for s := range r.Solvers {
+		r.Solvers[s].readLabel()
+	}
+	r.functions = r.numberInstances(family.Functions)
+	if len(r.Sources) == 1 && r.Sources[0].Numerics > 0 {
+		r.Sources[0].Miscompiled = r.miscompiledFormulas(r.Sources[0].Numerics)
+	}
 	r.shortestTime = math.Inf(1)
 	for run := range r.all() {
 		if run.CPUSeconds > 0 {

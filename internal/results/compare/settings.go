@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/task/setting"
+	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 	"github.com/cgsweep/cgsweep/pkg/sweep"
 )
@@ -22,8 +23,11 @@ var VariantKeys = func() (keys []string) {
 			keys = append(keys, variantKey(s.Key))
 		}
 	}
-	return keys
+	return append(keys, labelOnlyKeys...)
 }()
+
+// labelOnlyKeys have a value in a [Variant] only if the solver's label shows them.
+var labelOnlyKeys = []string{label.SetupKey, "tolerance"}
 
 // FirstVariantKeys are the [VariantKeys] of the first release. They keep their
 // positions in results.csv and in a stream.
@@ -68,9 +72,17 @@ func describe(stored sweep.Solver) Solver {
 			s.C = settings.C
 		case isParam:
 			s.Variant[k] = strings.TrimSpace(s.Variant[k] + " " + name + "=" + text)
-		case k >= 0:
+		case k >= 0 && !slices.Contains(labelOnlyKeys, value.Key):
 			s.Variant[k] = text
 		}
 	}
 	return s
+}
+
+// stop is zero for a solver from a file.
+func (s Solver) stop() solver.Stop {
+	if s.Spec == nil {
+		return solver.Stop{}
+	}
+	return s.Spec.Settings.Stop
 }

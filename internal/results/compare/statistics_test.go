@@ -250,9 +250,9 @@ e,fr,0.1,,none,p,1,1
 `)
 	var got []string
 	for _, tuning := range r.Tunings(compare.Iterations) {
-		got = append(got, fmt.Sprintln(tuning.Name, tuning.Sigmas, tuning.Cs, r.Solvers[tuning.Standings[0].Solver].Label))
+		got = append(got, fmt.Sprintln(tuning.Name, tuning.Axes, r.Solvers[tuning.Standings[0].Solver].Label))
 	}
-	equal(t, "tunings", got, []string{"sls restart=none [0.1 0.4] [1] b\n", "mine [0.1] [1 2] mine c=1\n"})
+	equal(t, "tunings", got, []string{"sls restart=none [{sigma [0.1 0.4]}] b\n", "mine [{c [1 2]}] mine c=1\n"})
 }
 
 func TestScalingKeepsTheSameProblemsAtEveryDimension(t *testing.T) {

@@ -137,17 +137,12 @@ func (c *Comparison) countCosts(own, other, tolerance float64) {
 // Successes compare how many instances two solvers solved, of those that both tried.
 type Successes struct {
 	Tried, Solved, SolvedByBaseline int
+	// Ahead and Behind count the problems of which the solver solved more and fewer instances.
+	Ahead, Behind int
 	// ClearlyFewer and ClearlyMore say that the difference is large, or that it
 	// is too one-sided to be chance.
 	ClearlyFewer, ClearlyMore bool
 }
-
-// A difference in instances solved is large if it reaches both of these. It must
-// also come from largeDifference problems, because one function at two sizes is one case.
-const (
-	largeDifference      = 2
-	largeDifferenceShare = 0.05
-)
 
 // Successes compares the instances that solver s and the baseline solved.
 func (r *Results) Successes(s, baseline int) Successes {
@@ -171,25 +166,33 @@ func (r *Results) Successes(s, baseline int) Successes {
 			leads[r.functions[i]]--
 		}
 	}
-	var ahead, behind int
 	for _, lead := range leads {
 		if lead > 0 {
-			ahead++
+			c.Ahead++
 		} else if lead < 0 {
-			behind++
+			c.Behind++
 		}
 	}
-	isClear := func(difference, supporting, opposing int) bool {
-		large := difference >= largeDifference && supporting >= largeDifference && float64(difference) >= largeDifferenceShare*float64(c.Tried)
-		return large || difference > 0 && passesSignTest(supporting, opposing)
-	}
-	c.ClearlyMore = isClear(c.Solved-c.SolvedByBaseline, ahead, behind)
-	c.ClearlyFewer = isClear(c.SolvedByBaseline-c.Solved, behind, ahead)
+	c.ClearlyMore = isClear(c.Solved-c.SolvedByBaseline, c.Tried, c.Ahead, c.Behind, 1)
+	c.ClearlyFewer = isClear(c.SolvedByBaseline-c.Solved, c.Tried, c.Behind, c.Ahead, 1)
 	return c
 }
 
-// passesSignTest reports whether so few opposing problems would be rare if each
-// problem favoured either solver with equal probability. The test is two-sided.
-func passesSignTest(supporting, opposing int) bool {
-	return supporting > opposing && 2*distuv.Binomial{N: float64(supporting + opposing), P: 0.5}.CDF(float64(opposing)) < 1-Confidence
+// isClear reports whether a lead in instances solved is large, or too one-sided to be chance.
+// It is one of that many comparisons, and comes from supporting against opposing problems.
+func isClear(lead, tried, supporting, opposing, comparisons int) bool {
+	// One function at two sizes is one case, so a large lead needs several problems. Rounding
+	// alone can change 5% of the instances, and among many comparisons it soon does.
+	share, problems := 0.05, 2
+	if comparisons > 1 {
+		share, problems = 0.25, 3
+	}
+	isLarge := lead >= 2 && float64(lead) >= share*float64(tried) && supporting >= problems
+	return isLarge || lead > 0 && supporting > opposing && signTest(supporting, opposing) < (1-Confidence)/float64(comparisons)
+}
+
+// signTest returns the probability of so few opposing problems, or of so many, if each
+// problem favoured either solver with equal probability.
+func signTest(supporting, opposing int) float64 {
+	return 2 * distuv.Binomial{N: float64(supporting + opposing), P: 0.5}.CDF(float64(opposing))
 }

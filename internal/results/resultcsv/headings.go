@@ -310,7 +310,7 @@ func (s *sheet) joinSpacedHeadingRows() {
 	for _, above := range [][]string{splitAtWideGaps(s.lineAbove), joinPhrases(splitWords(s.lineAbove))} {
 		columns := readHeadings(above)
 		instance := 0
-		for instance < len(columns) && columns[instance].gives(field.namesInstance) {
+		for instance < len(columns) && columns[instance].gives(field.namesInstance) && !columns[instance].gives(field.isOutcome) {
 			instance++
 		}
 		if len(above)-instance != groups || groups == 1 && instance == 0 {

@@ -213,6 +213,7 @@ func FuzzParse(f *testing.F) {
 	f.Add("Problem n FR HS\nNI/NF NI/NF\nDiagonal 1 10 1/2 F\n  20 3/4 5/6\n")
 	f.Add("p & \\multicolumn{2}{c}{FR} \\\\\nname & NI & F\nq & 1 & 2")
 	f.Add("|name|NI|\\|g\\||f|\n|p|10^3|2×10⁻⁷|-nan|\n")
+	f.Add("NI/N A\nNI/ n>0 1  0 0/0 !C")
 	f.Add("---\nsuccess: a\ncol_fval: 5\n---\np a 1\n")
 	f.Add("Problem,x0,NI,,NF\n,,A,B,A,B\np,1,1,2,3,4\n,2,1,2,3,4")
 	f.Add("x\nMethod;Function;Dim;NI;CPU;f;\n'=a;\"b\";1.000;F;0,5;NaN;\nTotal;;;1\n")

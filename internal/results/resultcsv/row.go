@@ -10,6 +10,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
+	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/internal/text/textfile"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
@@ -21,6 +22,8 @@ type rowReader struct {
 	builder *compare.Builder
 	// severalStarts holds the problems that have more than one starting point.
 	severalStarts map[string]bool
+	// labelsNeedSetups reports that only the column setup tells some solvers apart.
+	labelsNeedSetups bool
 	// above is the instance of the last row, as it was written.
 	above struct{ problem, dimension string }
 	// continued lists the lines that took their problem from the row above.
@@ -31,7 +34,30 @@ type rowReader struct {
 }
 
 func newRowReader(s *sheet, builder *compare.Builder, decimal textfile.Mark) *rowReader {
-	return &rowReader{sheet: s, numbers: s.notation(decimal), builder: builder, severalStarts: s.problemsWithSeveralStarts()}
+	return &rowReader{sheet: s, numbers: s.notation(decimal), builder: builder, severalStarts: s.problemsWithSeveralStarts(), labelsNeedSetups: s.hasSeveralSetups()}
+}
+
+var setup = variant + field(slices.Index(compare.VariantKeys, label.SetupKey))
+
+// hasSeveralSetups reports whether a solver has rows with different names in the column
+// setup. A number there is more likely the time that setting up took.
+func (s *sheet) hasSeveralSetups() bool {
+	g := &s.groups[0]
+	if !g.has(setup) {
+		return false
+	}
+	first := make(map[string]string)
+	for r := range s.results() {
+		solver, name := s.cell(r, g, solverLabel), s.cell(r, g, setup)
+		if textfile.IsNumber(name) {
+			return false
+		}
+		if earlier, seen := first[solver]; seen && earlier != name {
+			return true
+		}
+		first[solver] = name
+	}
+	return false
 }
 
 // problemsWithSeveralStarts finds the problems whose rows differ only in a column such as "Initial point".
@@ -125,9 +151,12 @@ func checkName(f field, name string) error {
 }
 
 func (rr *rowReader) readRun(r record, g *group, instance compare.Instance) error {
-	label := cmp.Or(g.solver, rr.text(r, g, solverLabel))
-	if err := checkName(solverLabel, label); err != nil {
+	name := cmp.Or(g.solver, rr.text(r, g, solverLabel))
+	if err := checkName(solverLabel, name); err != nil {
 		return err
+	}
+	if rr.labelsNeedSetups && rr.cell(r, g, setup) != "" {
+		name = label.Label{Name: name, Settings: label.Settings{{Key: label.SetupKey, Value: rr.text(r, g, setup)}}}.String()
 	}
 	var row row
 	for f := range variant {
@@ -142,20 +171,20 @@ func (rr *rowReader) readRun(r record, g *group, instance compare.Instance) erro
 	if err != nil {
 		return err
 	}
-	who := compare.Solver{Label: label, Method: cmp.Or(g.solver, rr.text(r, g, method)), Sigma: row.values[sigma], C: row.values[constant]}
+	who := compare.Solver{Label: name, Method: cmp.Or(g.solver, rr.text(r, g, method)), Sigma: row.values[sigma], C: row.values[constant]}
 	who.Variant = make(compare.Variant, len(compare.VariantKeys))
 	for k := range who.Variant {
 		who.Variant[k] = rr.text(r, g, variant+field(k))
 	}
 	err = rr.builder.Add(who, instance, run)
 	if errors.Is(err, compare.ErrDuplicate) {
-		return rr.duplicateError(g, label, instance)
+		return rr.duplicateError(g, name, instance)
 	}
 	return err
 }
 
-func (rr *rowReader) duplicateError(g *group, label string, instance compare.Instance) error {
-	text := fmt.Sprintf("%.40q already has a result on %.40q", label, instance.Problem)
+func (rr *rowReader) duplicateError(g *group, name string, instance compare.Instance) error {
+	text := fmt.Sprintf("%.40q already has a result on %.40q", name, instance.Problem)
 	if instance.Dimension > 0 {
 		text += fmt.Sprintf(" at n = %d", instance.Dimension)
 	}
