@@ -70,7 +70,7 @@ func (st summaryTables) conditions() summary {
 			{Key: "solver", Title: "Best setting", DataOnly: !anyChosen},
 			{Key: "baseline", DataOnly: true},
 			{Key: "solved", Group: "Solved", Title: "Count", Numeric: true},
-			{Key: "solved_difference", Group: "Solved", Title: "Lead", Numeric: true},
+			{Key: "solved_difference", Group: "Solved", Title: "±", Numeric: true},
 			{Key: "ratio", Title: "Ratio", Numeric: true},
 			{Key: "ratio_low", Group: "Interval", Title: "From", Numeric: true},
 			{Key: "ratio_high", Group: "Interval", Title: "To", Numeric: true},
@@ -85,7 +85,7 @@ func (st summaryTables) conditions() summary {
 func (nt notes) conditionsNote() string {
 	keys := nt.conditionKeys()
 	return sentences(when(!slices.Equal(keys, []string{label.SetupKey}), fmt.Sprintf("A setup is named by its values of %s.", strings.Join(keys, ", "))),
-		"The lead is the number of instances solved, minus that of the baseline. A clear lead decides the outcome, and otherwise the ratio does.",
+		"Solved ± is the number of instances solved, minus that of the baseline. A clear difference decides the outcome, and otherwise the ratio does.",
 		fmt.Sprintf("The intervals of one method hold together at %g%%.", 100*compare.Confidence))
 }
 
@@ -113,7 +113,7 @@ func (fs figures) setups() (illustration, bool) {
 		panels = append(panels, panel)
 	}
 	baseline := fs.name(fs.baseline.Name)
-	drawing, shown := figure.Intervals(panels, capitalised(fs.metric.Noun())+", relative to "+baseline, "Lead", fs.options.FigureSize.Width)
+	drawing, shown := figure.Intervals(panels, capitalised(fs.metric.Noun())+", relative to "+baseline, "Solved ±", fs.options.FigureSize.Width)
 	// The data are for programs, so they have the plain labels.
 	plain := *fs.analysis
 	plain.embedLaTeX = false

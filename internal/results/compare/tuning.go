@@ -107,11 +107,13 @@ func (s Solver) withVariants(places []int) label.Label {
 	return l
 }
 
-// variedVariants lists the places of a Variant in which the solvers differ.
+// variedVariants lists the places of a Variant that tell the solvers apart. A setup stands for all its settings.
 func (r *Results) variedVariants(solvers []int) []int {
-	first := r.Solvers[solvers[0]].Variant
-	return matching(len(first), func(k int) bool {
-		return slices.ContainsFunc(solvers, func(s int) bool { return r.Solvers[s].Variant[k] != first[k] })
+	bySetup := groupBy(solvers, func(s int) string { return r.Solvers[s].Setup() })
+	return matching(len(VariantKeys), func(k int) bool {
+		return VariantKeys[k] == label.SetupKey || slices.ContainsFunc(bySetup, func(members []int) bool {
+			return slices.ContainsFunc(members, func(s int) bool { return r.Solvers[s].Variant[k] != r.Solvers[members[0]].Variant[k] })
+		})
 	})
 }
 

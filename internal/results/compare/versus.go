@@ -181,14 +181,18 @@ func (r *Results) Successes(s, baseline int) Successes {
 // isClear reports whether a lead in instances solved is large, or too one-sided to be chance.
 // It is one of that many comparisons, and comes from supporting against opposing problems.
 func isClear(lead, tried, supporting, opposing, comparisons int) bool {
-	// One function at two sizes is one case, so a large lead needs several problems. Rounding
-	// alone can change 5% of the instances, and among many comparisons it soon does.
-	share, problems := 0.05, 2
-	if comparisons > 1 {
-		share, problems = 0.25, 3
+	const level = 1 - Confidence
+	share := float64(lead) / float64(tried)
+	isRare := func(level float64) bool {
+		return lead > 0 && supporting > opposing && signTest(supporting, opposing) < level
 	}
-	isLarge := lead >= 2 && float64(lead) >= share*float64(tried) && supporting >= problems
-	return isLarge || lead > 0 && supporting > opposing && signTest(supporting, opposing) < (1-Confidence)/float64(comparisons)
+	if comparisons == 1 {
+		// One function at two sizes is one case, so a large lead needs two problems.
+		return share >= 0.05 && lead >= 2 && supporting >= 2 || isRare(level)
+	}
+	// Rounding alone can change 5% of the instances, and among many comparisons it soon does.
+	// But a small set cannot reach the corrected level, even if a solver fails on all of it.
+	return isRare(level/float64(comparisons)) || share >= 0.5 && isRare(level)
 }
 
 // signTest returns the probability of so few opposing problems, or of so many, if each
