@@ -206,7 +206,8 @@ func costsJSON(drawn *compare.Results, m compare.Metric, room int) (costs []byte
 			default:
 				costs = strconv.AppendFloat(costs, cost, 'g', -1, 64)
 			}
-			if costs = append(costs, ','); len(costs) > room {
+			costs = append(costs, ',')
+			if len(costs) > room {
 				return nil, false
 			}
 		}

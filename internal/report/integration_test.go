@@ -68,6 +68,10 @@ func TestIntegrationLaTeXCompiles(t *testing.T) {
 			expect(t, typeset(t, dir, "report"), "problem-14 4000", "Performance profile of CPU time")
 		})
 	}
+	t.Run("setups and params", func(t *testing.T) {
+		dir := saved(t, finished(t, "{methods: [prp+, {name: my_β, beta: t, params: {t: [0, 1]}}], setups: standard, problems: [small], dimensions: 2}"))
+		expect(t, typeset(t, dir, "report"), "over all setups", "For the setups bisection-0.1 and bisection-0.9", "under each setup: the ratio")
+	})
 	t.Run("a table in a two-column manuscript", func(t *testing.T) {
 		dir := saved(t, comparetest.Costs(t, []float64{1000, 234}, []float64{600, 17}))
 		paper := `\documentclass[twocolumn]{article}\usepackage{booktabs}\begin{document}\input{tables/totals}\end{document}`

@@ -157,7 +157,8 @@ func (rt runTables) instanceTable(instances []int, columns []runColumn, showFail
 		for _, i := range instances {
 			instance := rt.results.Instances[i]
 			instance.Problem += signs[i]
-			if row = rt.appendRuns(appendInstance(row[:0], instance), i, columns, showFailed); !yield(row) {
+			row = rt.appendRuns(appendInstance(row[:0], instance), i, columns, showFailed)
+			if !yield(row) {
 				return
 			}
 		}

@@ -96,7 +96,8 @@ func (m *contourMap) trace(f func(x, y float64) float64) {
 			m.x.low + (m.x.high-m.x.low)*float64(k%points)/contourCells,
 			m.y.low + (m.y.high-m.y.low)*float64(k/points)/contourCells,
 		}
-		if grid[k] = (sample{at, f(at.X, at.Y)}); math.Abs(grid[k].f) < largestValue {
+		grid[k] = (sample{at, f(at.X, at.Y)})
+		if math.Abs(grid[k].f) < largestValue {
 			values = append(values, grid[k].f)
 		}
 	}

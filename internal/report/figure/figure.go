@@ -1,4 +1,4 @@
-// Package figure draws line charts and heat maps for print, as SVG, PDF and PNG.
+// Package figure draws line charts, heat maps and intervals for print, as SVG, PDF and PNG.
 //
 // A figure has no title, since its caption belongs to the manuscript. It takes
 // its size from its content: legends stand below the axes and grow downwards,

@@ -95,7 +95,8 @@ var anySize = rapid.SampledFrom([]Size{{}, {}, {Width: 170}, {241, 170}, {170, 1
 func TestChosenSizeIncludesLegendAndNote(t *testing.T) {
 	chart := Chart{Series: []Series{{Label: "a", Points: []Point{{1, 2}, {3, 4}}}}, Size: Size{250, 180}}
 	f := chart.Figure().WithNote("CPU times are too short to compare: 120 of 129 are under 1 ms. Compare the counts instead.")
-	if inspect(t, f); f.width != 250 || f.height != 180 {
+	inspect(t, f)
+	if f.width != 250 || f.height != 180 {
 		t.Errorf("the figure has the size %v × %v", f.width, f.height)
 	}
 }

@@ -48,7 +48,8 @@ func pieces(line string) []texlabel.Piece {
 	level := 0
 	for _, r := range line {
 		next := texlabel.Piece{Text: string(r), Level: level}
-		switch level = 0; {
+		level = 0
+		switch {
 		case r == raised:
 			level = 1
 			continue
@@ -229,7 +230,8 @@ func number(value float64) string {
 		digits, exponent, _ := strings.Cut(strconv.FormatFloat(value, 'e', 11, 64), "e")
 		n, _ := strconv.Atoi(exponent)
 		text = power(n)
-		if digits = strings.TrimRight(strings.TrimRight(digits, "0"), "."); digits != "1" {
+		digits = strings.TrimRight(strings.TrimRight(digits, "0"), ".")
+		if digits != "1" {
 			text = digits + "×" + text
 		}
 	}

@@ -24,7 +24,7 @@ func (a algorithms) spec(s int) *messages.Solver { return a.Results.Solvers[s].S
 
 func (a algorithms) methods() Text {
 	var text Text
-	if slices.ContainsFunc(a.groups, func(g compare.Group) bool { return a.spec(g.Solvers[0]).Method.Baseline == "" }) {
+	if slices.ContainsFunc(a.groups, func(g compare.Group) bool { return !isExternal(a.spec(g.Solvers[0]).Method) }) {
 		text = prose(`The iterates are $x_{k+1} = x_k + \alpha_k d_k$, with $d_0 = -g_0$. We write $f_k = f(x_k)$, $g_k = g(x_k) = \nabla f(x_k)$, ` +
 			`$s_{k-1} = x_k - x_{k-1}$ and $y_{k-1} = g_k - g_{k-1}$, and $\Vert\cdot\Vert$ is the Euclidean norm. `)
 	}
@@ -38,8 +38,11 @@ func (a algorithms) methods() Text {
 	return text
 }
 
+// isExternal hides the released name of that field, which has nothing to do with the baseline of a comparison.
+func isExternal(m solver.Definition) bool { return m.Baseline != "" }
+
 func usesOnlyBeta(m solver.Definition) bool {
-	return m.Baseline == "" && cmp.Or(m.Direction, m.Theta, m.Gamma) == ""
+	return !isExternal(m) && cmp.Or(m.Direction, m.Theta, m.Gamma) == ""
 }
 
 func method(spec *messages.Solver) Text {
@@ -49,7 +52,7 @@ func method(spec *messages.Solver) Text {
 		text = words(" (%s)", oneLine(m.Title))
 	}
 	text = text.add(cite(m.Citation))
-	if m.Baseline != "" {
+	if isExternal(m) {
 		return text.add(verb("is an external solver", "are external solvers"), words(", to which only the stopping test and the limits below apply"))
 	}
 	f := newFormulas(spec, mathtex.AtIterate, false)

@@ -44,7 +44,7 @@ func (a algorithms) describe(textOf func(compare.Solver) Text) []clause {
 			clauseOf[s] = index[key]
 			described = true
 		}
-		if described || a.spec(group.Solvers[0]).Method.Baseline == "" {
+		if described || !isExternal(a.spec(group.Solvers[0]).Method) {
 			counted = append(counted, g)
 		}
 	}

@@ -40,7 +40,8 @@ var newParagraph = Text{{kind: paragraphSpan}}
 
 // cite returns nothing for an empty citation.
 func cite(citation string) Text {
-	if citation = strings.Join(strings.Fields(citation), " "); citation == "" {
+	citation = strings.Join(strings.Fields(citation), " ")
+	if citation == "" {
 		return nil
 	}
 	return Text{{citationSpan, citation}}

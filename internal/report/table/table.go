@@ -128,7 +128,8 @@ func (t Table) Head(n int) Table {
 	t.Rows = func(yield func([]Cell) bool) {
 		count := 0
 		for row := range rows {
-			if count++; count > n || !yield(row) {
+			count++
+			if count > n || !yield(row) {
 				return
 			}
 		}

@@ -89,7 +89,8 @@ func (p *parser) list(m mode, closing byte) error {
 			p.take()
 			return nil
 		case next == ' ' && m.math:
-			if p.take(); strings.HasSuffix(scripts, "'") {
+			p.take()
+			if strings.HasSuffix(scripts, "'") {
 				scripts += "^" // a prime is a superscript, which a space ends
 			}
 		case (next == '^' || next == '_') && m.math:

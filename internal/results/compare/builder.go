@@ -142,7 +142,8 @@ func (b *Builder) instance(instance Instance) int {
 		if areNamesakes(spelling, b.problems[key]) {
 			key += " namesake"
 		}
-		if name, known = b.problems[key]; !known {
+		name, known = b.problems[key]
+		if !known {
 			name = printable(spelling)
 			b.problems[key] = name
 		}

@@ -47,7 +47,8 @@ func NewDiff(before, after *Results) (*Diff, error) {
 	}
 	for _, pair := range pairSolvers(before, after) {
 		b, a := pair[0], pair[1]
-		if shared.Solvers = append(shared.Solvers, before.Solvers[b], after.Solvers[a]); shared.Tasks() > 2*MaxTasks {
+		shared.Solvers = append(shared.Solvers, before.Solvers[b], after.Solvers[a])
+		if shared.Tasks() > 2*MaxTasks {
 			return nil, errTooLarge
 		}
 		s, n := len(shared.runs), len(shared.Instances)

@@ -38,7 +38,8 @@ func Merge(parts ...*Results) (*Results, error) {
 				solver.Label, solver.SourceSuffix = label, strings.TrimPrefix(label, solver.Label)
 				target = len(merged.Solvers)
 				labels[strings.ToLower(solver.Label)] = target
-				if merged.Solvers = append(merged.Solvers, solver); merged.Tasks() > MaxTasks {
+				merged.Solvers = append(merged.Solvers, solver)
+				if merged.Tasks() > MaxTasks {
 					return nil, errTooLarge
 				}
 				merged.runs = append(merged.runs, make([]*Run, len(merged.Instances)))

@@ -66,7 +66,8 @@ func (r *Results) ParseMetric(text string) (Metric, error) {
 				return Metric{}, fmt.Errorf("the metric %s is %v for %s on %s at n = %d, but a cost must be finite and not negative",
 					f.text, cost, r.Solvers[s].Label, r.Instances[i].Problem, r.Instances[i].Dimension)
 			}
-			if f.costs[run] = cost; cost > 0 {
+			f.costs[run] = cost
+			if cost > 0 {
 				f.least = min(f.least, cost)
 			}
 		}

@@ -145,14 +145,14 @@ func (c *Condition) judge(alone Comparison, comparisons int) {
 	}
 }
 
-// widened applies Bonferroni's correction. The resamples are too few for a level such as
+// widened moves the interval to the [sharedLevel]. The resamples are too few for a level such as
 // 99.9%, so each side of the interval grows as the quantile of Student's t does.
 func (c Comparison) widened(comparisons int) Comparison {
 	if math.IsNaN(c.Low) || comparisons == 1 {
 		return c
 	}
-	t, tail := distuv.StudentsT{Sigma: 1, Nu: float64(c.Problems - 1)}, (1-Confidence)/2
-	factor := t.Quantile(tail/float64(comparisons)) / t.Quantile(tail)
+	t := distuv.StudentsT{Sigma: 1, Nu: float64(c.Problems - 1)}
+	factor := t.Quantile(sharedLevel(comparisons)/2) / t.Quantile((1-Confidence)/2)
 	c.Low, c.High = c.Ratio*math.Pow(c.Low/c.Ratio, factor), c.Ratio*math.Pow(c.High/c.Ratio, factor)
 	return c
 }

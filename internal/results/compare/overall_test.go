@@ -58,9 +58,9 @@ func TestOverall(t *testing.T) {
 		{"more expensive once", same, dear, compare.Worse},
 		{"one of each", cheap, dear, compare.Depends},
 		{"the same", same, same, compare.Undecided},
-		// With two conditions, the sign test needs 2·2⁻ⁿ < 0.025, so n = 7.
-		{"cheaper, with seven failures", costs(40, 7, 5), same, compare.Worse},
-		{"cheaper, with six failures", costs(40, 6, 5), same, compare.Undecided},
+		// With two conditions, the sign test needs 2·2⁻ⁿ < 0.05/4, so n = 8.
+		{"cheaper, with eight failures", costs(40, 8, 5), same, compare.Worse},
+		{"cheaper, with seven failures", costs(40, 7, 5), same, compare.Undecided},
 		{"cheaper, with one failure", costs(40, 1, 5), same, compare.Better},
 	} {
 		r := resultsOf(t, row{"a setup=x", same}, row{"a setup=y", same}, row{"b setup=x", c.first}, row{"b setup=y", c.second})
@@ -91,8 +91,8 @@ func TestIntervalsWidenAsStudentsQuantileDoes(t *testing.T) {
 	}
 	r := resultsOf(t, rows...)
 	alone, together := r.Versus(5, 0, inIterations), overallOf(t, r).Conditions[0]
-	// For 20 degrees of freedom, a printed table has 2.086 at 97.5% and 2.845 at 99.5%.
-	if factor := math.Log(together.High/together.Low) / math.Log(alone.High/alone.Low); math.Abs(factor-2.845/2.086) > 1e-3 {
+	// For 20 degrees of freedom, a printed table has 2.086 at 97.5% and 3.153 at 99.75%.
+	if factor := math.Log(together.High/together.Low) / math.Log(alone.High/alone.Low); math.Abs(factor-3.153/2.086) > 1e-3 {
 		t.Errorf("five intervals are %v times as wide as one", factor)
 	}
 }

@@ -6,6 +6,12 @@
 // and narrowed with [Results.Filter]. Every statistic is a method of it. No method
 // changes it, so it is safe for concurrent use.
 //
+// A comparison is built up in steps. [Results.FindBaseline] names the reference, and
+// [Results.Counterparts] pairs each solver with the one that has its settings.
+// [Results.Versus] gives the ratio and the interval of one pair, and [Results.Overalls]
+// judges a method by all its pairs together. [Results.Tunings] chooses a method's best
+// setting, and [CrossValidation] measures that choice on other problems.
+//
 // A task that has no result, or that could not be run, tells nothing about its
 // solver. It never counts as a failure.
 package compare

@@ -29,10 +29,6 @@ var VariantKeys = func() (keys []string) {
 // labelOnlyKeys have a value in a [Variant] only if the solver's label shows them.
 var labelOnlyKeys = []string{label.SetupKey, "tolerance"}
 
-// FirstVariantKeys are the [VariantKeys] of the first release. They keep their
-// positions in results.csv and in a stream.
-var FirstVariantKeys = [...]string{"delta", "params", "line_search", "initial_step", "restart", "decrease"}
-
 func variantKey(settingKey string) string {
 	switch {
 	case strings.HasPrefix(settingKey, setting.ParamPrefix):

@@ -192,8 +192,12 @@ func isClear(lead, tried, supporting, opposing, comparisons int) bool {
 	}
 	// Rounding alone can change 5% of the instances, and among many comparisons it soon does.
 	// But a small set cannot reach the corrected level, even if a solver fails on all of it.
-	return isRare(level/float64(comparisons)) || share >= 0.5 && isRare(level)
+	return isRare(sharedLevel(comparisons)) || share >= 0.5 && isRare(level)
 }
+
+// sharedLevel is the level of each test among several comparisons, by Bonferroni's
+// correction. A comparison makes two tests: of the instances solved, and of the cost.
+func sharedLevel(comparisons int) float64 { return (1 - Confidence) / float64(2*comparisons) }
 
 // signTest returns the probability of so few opposing problems, or of so many, if each
 // problem favoured either solver with equal probability.

@@ -108,7 +108,8 @@ func readWithSolver(heading string, allowUnknown bool) (best column) {
 	longest, previous := 0, ' '
 	for at, r := range heading {
 		endsWord := isSeparator(r) && !isSeparator(previous)
-		if previous = r; !endsWord {
+		previous = r
+		if !endsWord {
 			continue
 		}
 		left, right := strings.TrimRight(heading[:at], separators), withoutBrackets(strings.TrimLeft(heading[at:], separators))

@@ -60,7 +60,8 @@ func (s *sheet) skipQuotients() {
 				several[k] = several[k] || strings.Contains(cell, c.separator) || s.delimiter == spaces && strings.Contains(r.text, c.separator)
 			}
 		}
-		if rows++; rows == sampledRows {
+		rows++
+		if rows == sampledRows {
 			break
 		}
 	}

@@ -30,7 +30,8 @@ func findHeadings(file string) (*sheet, error) {
 				best, bestScore = s, score
 				s.line, s.lineAbove = line, previous
 			}
-			if previous = current; firstLine == "" {
+			previous = current
+			if firstLine == "" {
 				firstLine = current
 			}
 		}

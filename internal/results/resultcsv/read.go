@@ -110,7 +110,8 @@ func findSheet(source, text string) (*sheet, error) {
 	if s, err = findHeadings(text); err != nil {
 		return nil, err
 	}
-	if err = s.joinHeadingRows(); err == nil {
+	err = s.joinHeadingRows()
+	if err == nil {
 		err = s.findGroups(source, solverName(source))
 	}
 	if err != nil {

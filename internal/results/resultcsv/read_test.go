@@ -245,7 +245,8 @@ func TestOurOwnLaterColumnsAreReadBack(t *testing.T) {
 	if want := `[{p 0 0} {q 3 0}] true 2 4 NaN map[found:0 size:1.5 time:NaN] NaN true [Columns of r.csv that were not read: "remark".]`; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
-	if r, err = readText(t, "problem,NI,PSNR\nlena,5,31.2\n", textfile.UnknownMark); err != nil || r.Run(0, 0).Measures["psnr"] != 31.2 {
+	r, err = readText(t, "problem,NI,PSNR\nlena,5,31.2\n", textfile.UnknownMark)
+	if err != nil || r.Run(0, 0).Measures["psnr"] != 31.2 {
 		t.Errorf("a paper's PSNR is not read: %v", err)
 	}
 }
