@@ -57,7 +57,7 @@ a,fit,2,converged,1
 	expect(t, words(t, r, "psnr"), "photo 9 4* 30.01 5 31.20* 50 F 35.00 NI: iterations; PSNR:")
 	expect(t, words(t, r, "measures"), "fit 2 0.12346 missing missing")
 	expect(t, words(t, r, ""), "Restored images", "Measures at the last point")
-	expect(t, printed(t, r, CSV, Layout{Table: "results"}), ",psnr,size\n", ",30.014,\n", ",,0.123456\n")
+	expect(t, printed(t, r, CSV, Layout{Table: "results"}), ",psnr,size,cause\n", ",30.014,,\n", ",,0.123456,\n")
 	lacks(t, printed(t, r, CSV, Layout{Table: "psnr"}), "fit")
 }
 

@@ -91,7 +91,7 @@ func TestSetupsSurviveResultsCSV(t *testing.T) {
 	overall := printed(t, r, CSV, Layout{Table: "overall"})
 	expect(t, overall, "method,overall,baseline,metric,conditions,better,worse,unclear,", "\nlw,depends,prp+,evaluations,9,2,7,0,")
 	rows := printed(t, r, CSV, Layout{Table: resultsTable})
-	expect(t, rows, ",stop_when,setup", ",bisection-0.9")
+	expect(t, rows, ",stop_when,cause,setup", ",bisection-0.9")
 	again := reportOn(t, comparetest.CSV(t, "r.csv", rows))
 	expect(t, printed(t, again, CSV, Layout{Table: "overall"}), "\nlw,depends,prp+,evaluations,")
 	lacks(t, strings.Join(again.Cautions(), " "), "not read")

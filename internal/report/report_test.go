@@ -92,7 +92,7 @@ dimensions: [10]`)
 	rows := printed(t, r, CSV, Layout{Table: resultsTable})
 	expect(t, rows,
 		"solver,method,problem,dimension,start,sigma,c,status,iterations,f_evals,g_evals,restarts,f,grad_norm,cpu_seconds,worker,",
-		"\nsls,sls,tridia,10,0,0.1,0.1,converged,5,10,6,0,0,0,1,on New,0,0.0001,r=1,strong-wolfe,quadratic,powell,slopes,,0,1,,none,,,,\n",
+		"\nsls,sls,tridia,10,0,0.1,0.1,converged,5,10,6,0,0,0,1,on New,0,0.0001,r=1,strong-wolfe,quadratic,powell,slopes,,0,1,,none,,,,,\n",
 		"\nhs,hs,tridia,10,0,0.1,,non_finite,0,0,0,0,NaN,+Inf,0,on New,")
 	if again := printed(t, reportOn(t, comparetest.CSV(t, "r.csv", rows)), CSV, Layout{Table: resultsTable}); again != rows {
 		t.Errorf("results.csv changes when it is read and written:\n%s", again)

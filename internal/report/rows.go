@@ -23,7 +23,7 @@ type csvColumn struct {
 // csvColumns returns the columns of results.csv.
 func csvColumns(results *compare.Results, measures []string) []csvColumn {
 	var released, newer []csvColumn
-	for _, c := range slices.Concat(taskColumns, outcomeColumns(), settingColumns(results)) {
+	for _, c := range slices.Concat(taskColumns, outcomeColumns(), settingColumns(results), claimColumns(results)) {
 		if slices.Contains(resultcolumn.ReleasedOrder, c.key) {
 			released = append(released, c)
 			continue

@@ -1,12 +1,14 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/cgsweep/cgsweep/internal/numeric/cause"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/pkg/solver"
@@ -39,7 +41,7 @@ func (st summaryTables) solved() summary {
 		}
 		rows = append(rows, []table.Cell{
 			table.Text(st.label(s)), table.Count(tally.Solved), table.Count(tally.ByStopRule), table.Count(tally.Failed),
-			table.Count(tally.Errors), table.Count(tally.Missing), table.Text(strings.Join(reasons, ", ")),
+			table.Count(tally.Errors), table.Count(tally.Missing), table.Text(strings.Join(reasons, ", ")), causesCell(tally.Causes),
 		})
 	}
 	anyStopRule := st.results.Count(solver.StopRule) > 0
@@ -53,9 +55,23 @@ func (st summaryTables) solved() summary {
 			{Key: "failed", Title: "Failed", Numeric: true},
 			{Key: "errors", Title: "Errors", Numeric: true, DataOnly: st.results.Count(solver.Error) == 0},
 			{Key: "missing", Title: "Missing", Numeric: true, DataOnly: st.results.Missing() == 0},
-			{Key: "reasons", Title: "Reasons for failure", DataOnly: !anyReasonGiven},
+			{Key: "reasons", DataOnly: true},
+			{Key: "causes", Title: "Reasons for failure", DataOnly: !anyReasonGiven, LastInData: true, Repeated: true},
 		},
 	}, rows)
+}
+
+// causesCell has a short form of each cause for people, so that the table fits a page.
+func causesCell(causes []compare.Cause) table.Cell {
+	var short, whole []string
+	for _, c := range causes {
+		words := cmp.Or(cause.Short[c.Words], c.Words)
+		if c.Words == string(compare.Failed) {
+			words = "not given"
+		}
+		short, whole = append(short, fmt.Sprint(c.Count, " ", words)), append(whole, fmt.Sprint(c.Count, " ", c.Words))
+	}
+	return table.Coded(strings.Join(short, ", "), strings.Join(whole, ", "))
 }
 
 func (st summaryTables) totals() summary {

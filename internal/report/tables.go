@@ -32,6 +32,7 @@ const (
 
 // tableKinds are in the order of a document. The table of all runs, which comes last, is not among them.
 var tableKinds = []tableKind{
+	{"claims", ofMethods, func(a *analysis) summary { return a.claims().table() }},
 	{"solved", ofSolvers, func(a *analysis) summary { return a.summaries().solved() }},
 	{"totals", ofSolvers, func(a *analysis) summary { return a.summaries().totals() }},
 	{"versus", ofAllSolvers, func(a *analysis) summary { return a.summaries().versus() }},

@@ -20,7 +20,7 @@ func (v verdict) scope() string {
 		count(len(v.results.Instances), "instance"), count(v.results.Problems(), "problem"))
 }
 
-// sentences puts failures first.
+// sentences puts violated claims first, and then failures.
 func (v verdict) sentences() []string {
 	var comparison []string
 	switch {
@@ -31,7 +31,8 @@ func (v verdict) sentences() []string {
 	default:
 		comparison = slices.Concat([]string{v.solvedSentence()}, v.methodSentences(), v.bestAgainstBest(), v.chanceSentence(len(v.others())))
 	}
-	return slices.Concat(comparison, v.singleSetupSentence())
+	violated, otherClaims := v.claims().sentences()
+	return slices.Concat(violated, comparison, otherClaims, v.singleSetupSentence())
 }
 
 // bestAgainstBest is left out where a method has a best setting under each of several conditions.

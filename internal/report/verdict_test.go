@@ -193,7 +193,7 @@ b,q,1,stop_rule,3,0.25
 `))
 	expect(t, words(t, r, ""), "Every solver solved 2 of 2", "p 1 9 5‡*", "Solved By stop rule Failed", "b 2 2 0",
 		"The stop rule ended 1 run of b while the gradient norm was still above 0.001 (up to 0.25).")
-	expect(t, printed(t, r, CSV, Layout{Table: "solved"}), "reasons,stop_rule\n", "b,2,0,0,0,,2\n")
+	expect(t, printed(t, r, CSV, Layout{Table: "solved"}), "reasons,stop_rule,causes\n", "b,2,0,0,0,,2,\n")
 }
 
 func TestAnyForcedRestartWithoutALineSearchIsCautioned(t *testing.T) {

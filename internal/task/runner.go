@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/cgsweep/cgsweep/internal/numeric/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/observe"
 	"github.com/cgsweep/cgsweep/internal/numeric/threads"
 	"github.com/cgsweep/cgsweep/internal/task/ondisk"
 	"github.com/cgsweep/cgsweep/pkg/messages"
@@ -26,6 +27,8 @@ type Runner struct {
 	// Checkpoint, if set, is where the next task saves its state, and from where it
 	// continues. Run resets it to nil.
 	Checkpoint *ondisk.File
+	// Observer, if set, sees the inside of each run.
+	Observer *observe.Observer
 
 	workspace solver.Workspace
 	// The last instance is kept, because neighbouring tasks differ only in their solver.
@@ -48,7 +51,7 @@ func (r *Runner) Run(ctx context.Context, t Task, callback func(solver.Iterate))
 		r.Checkpoint = nil
 		if failure != nil || t.Memory() > keptMemory {
 			r.Close()
-			*r = Runner{OnSolution: r.OnSolution}
+			*r = Runner{OnSolution: r.OnSolution, Observer: r.Observer}
 		}
 	}()
 
@@ -96,6 +99,7 @@ func (r *Runner) Run(ctx context.Context, t Task, callback func(solver.Iterate))
 		r.OnSolution(result.X)
 	}
 	outcome.Status, outcome.Counts, outcome.CPUSeconds = result.Status, result.Counts, usage.CPU.Seconds()
+	outcome.Cause, outcome.Claims = result.Cause, messages.NewClaims(result.Claims...)
 	outcome.F, outcome.GradNorm = canonical(result.F), canonical(result.GradNorm)
 	if usage.Threads > 1 {
 		outcome.Threads = int(usage.Threads)
@@ -119,6 +123,9 @@ func (r *Runner) minimize(ctx context.Context, s solver.Solver, start int) (solv
 		r.meter.earlier = file.Open(r.meter.read)
 		defer file.Close()
 		ctx = checkpoint.With(ctx, file)
+	}
+	if r.Observer != nil {
+		ctx = observe.With(ctx, *r.Observer)
 	}
 	objective := solver.Objective(r.instance.Evaluate)
 	if limit := &s.Settings.Stop.Timeout; *limit > 0 {

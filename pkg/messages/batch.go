@@ -116,7 +116,7 @@ func (r Report) validate() error {
 			return fmt.Errorf("result %d has the unknown status %.80q", result.Index, o.Status)
 		case min(o.Iterations, o.FEvals, o.GEvals, o.Restarts, o.SlopeSteps, o.ForcedRestarts, o.Threads) < 0 || o.GradNorm < 0 || !isSeconds(o.CPUSeconds):
 			return fmt.Errorf("result %d has a count, norm or time out of range", result.Index)
-		case len(o.Error) > MaxText:
+		case len(o.Error)+len(o.Cause) > MaxText:
 			return fmt.Errorf("result %d has an error of more than %d bytes", result.Index, MaxText)
 		}
 	}

@@ -73,4 +73,7 @@ type Outcome struct {
 	// only one did.
 	Threads  int      `json:"threads,omitempty"`
 	Measures Measures `json:"measures,omitzero"`
+	// Cause says in a few words why the run failed.
+	Cause  string `json:"cause,omitempty"`
+	Claims Claims `json:"claims,omitzero"`
 }

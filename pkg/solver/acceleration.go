@@ -7,6 +7,7 @@ func (r *run) accelerate(found point) (point, Status) {
 	if !(yd > 0) {
 		return found, ""
 	}
+	r.line.isSearching = false
 	p, status := r.at(-r.slope/yd*found.alpha, true)
 	if status == "" && !p.isFinite() {
 		return r.at(found.alpha, true)

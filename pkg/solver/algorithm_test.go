@@ -171,6 +171,12 @@ func searchCases() map[string]algorithmCase {
 				return z.f <= p.now.f+1e-4*alpha*dot(p.now.g, d)-1e-4*alpha*alpha*dot(d, d)
 			}
 		},
+		"interpolating-armijo": func(a *plainAlgorithm) {
+			a.curvature, a.next = nil, func(p *plainState, d []float64, _, hi plainTrial) float64 {
+				curvature := (hi.f - p.now.f - dot(p.now.g, d)*hi.alpha) / (hi.alpha * hi.alpha)
+				return min(max(-dot(p.now.g, d)/(2*curvature), hi.alpha/10), hi.alpha/2)
+			}
+		},
 		"gll": func(a *plainAlgorithm) {
 			a.curvature, a.decrease = nil, func(p *plainState, d []float64, alpha float64, z plainPoint) bool {
 				return z.f <= slices.Max(p.values[max(0, p.k-10):])+1e-4*alpha*dot(p.now.g, d)
@@ -195,7 +201,7 @@ func searchCases() map[string]algorithmCase {
 
 func TestFormulasFollowPlainLoops(t *testing.T) {
 	const count = 14
-	for _, cases := range []map[string]algorithmCase{directionCases(), settingCases(), searchCases()} {
+	for _, cases := range []map[string]algorithmCase{directionCases(), settingCases(), searchCases(), trialCases(), vectorCarryCases(t)} {
 		for name, c := range cases {
 			for _, problem := range []string{"raydan-1", "edensch", "gen-rosenbrock"} {
 				f, x0 := named(t, problem, 12)
@@ -323,7 +329,7 @@ func TestUselessTestsEndWithATrueStatus(t *testing.T) {
 func TestANameWithoutAValueIsRefused(t *testing.T) {
 	for want, change := range map[string]func(*solver.Definition, *solver.Settings){
 		"beta, character 8: d_new has no value":         func(d *solver.Definition, _ *solver.Settings) { d.Beta = "dot(g, d_new)" },
-		"restart, character 6: d_new has no value":      func(_ *solver.Definition, s *solver.Settings) { s.Restart = "norm(d_new) > 1" },
+		"stop.when, character 6: d_new has no value":    func(_ *solver.Definition, s *solver.Settings) { s.Stop.When = "norm(d_new) > 1" },
 		"stop.when, character 1: x can be used only in": func(_ *solver.Definition, s *solver.Settings) { s.Stop.When = "dot(x, g) > 0" },
 		"carry.a.start, character 1: f_prev has no value": func(_ *solver.Definition, s *solver.Settings) {
 			s.Carry = map[string]solver.Carry{"a": {Start: "f_prev", Next: "a"}}

@@ -3,7 +3,11 @@ package solver
 import "math"
 
 // backtracking takes α₀ρʲ for the least j ≥ 0 that passes the decrease test.
-type backtracking struct{ test decreaseTest }
+type backtracking struct {
+	test decreaseTest
+	// next is nil unless a formula chooses the trials.
+	next trialChooser
+}
 
 // A decreaseTest is the first condition of a textbook search.
 type decreaseTest interface {
@@ -22,12 +26,17 @@ func (armijoTest) decreases(l *line, p point) bool {
 func (armijoTest) needsGradient() bool { return false }
 
 func (s backtracking) find(l *line, alpha float64) (point, Status) {
-	return backtrack(l, alpha, l.settings.rho(), s.test)
+	if s.next != nil {
+		return s.backtrack(l, alpha, 0.5)
+	}
+	return s.backtrack(l, alpha, l.settings.rho())
 }
 
-func backtrack(l *line, alpha, rho float64, test decreaseTest) (point, Status) {
+func (s backtracking) backtrack(l *line, alpha, rho float64) (point, Status) {
 	var failure failure
-	for trial := 0; trial < maxTextbookTrials && alpha > 0; trial, alpha = trial+1, alpha*rho {
+	test := s.test
+	l.beginInterval()
+	for trial := 0; trial < maxTextbookTrials && alpha > 0; trial++ {
 		p, status := l.at(alpha, test.needsGradient())
 		if status == "" && l.isOrigin(p) {
 			failure.note(trial == 0)
@@ -42,6 +51,8 @@ func backtrack(l *line, alpha, rho float64, test decreaseTest) (point, Status) {
 			return point{}, status
 		case !passes || !p.isFinite():
 			failure.note(!passes && finite(p.f))
+			l.hi = p
+			alpha = l.nextTrial(s.next, p, alpha*rho)
 		case l.showsUnbounded(p):
 			return point{}, Unbounded
 		default:

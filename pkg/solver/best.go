@@ -1,6 +1,9 @@
 package solver
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // A bestPoint is the lowest finite point that a run has evaluated. It is nearly
 // always on the current line, and is copied only when the run moves on to a higher one.
@@ -57,6 +60,9 @@ func (r *run) finish(status Status) Result {
 			result.Status = Converged
 		}
 	}
-	result.Counts = r.counts
+	result.Counts, result.Cause = r.counts, r.causeOf(result.Status)
+	if r.formulas != nil && len(r.formulas.claims) > 0 {
+		result.Claims = slices.Clone(r.formulas.claims)
+	}
 	return result
 }

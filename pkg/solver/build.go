@@ -49,15 +49,15 @@ func Build(d Definition, settings Settings) (Solver, Traits, error) {
 			_, err = rules.compile(text)
 		}
 		if err == nil {
-			method.rule, err = rules.compile(*method.text)
+			err = method.compile(&settings)
 		}
 		if err != nil {
 			return Solver{}, Traits{}, err
 		}
 		s.Method = method
-		traits.Keys = slices.Concat(traits.Keys, []string{"line_search", "initial_step", "restart", "acceleration"}, settings.searchKeys())
+		traits.Keys = slices.Concat(traits.Keys, []string{"line_search", "initial_step", "restart", "acceleration", "safeguard"}, settings.searchKeys())
 	}
-	rule, err := s.rule()
+	rule, err := s.rule(false)
 	if err != nil {
 		return Solver{}, Traits{}, err
 	}
@@ -66,6 +66,17 @@ func Build(d Definition, settings Settings) (Solver, Traits, error) {
 		traits.Warnings = warnings(rule, &d, &settings)
 	}
 	return s, traits, nil
+}
+
+// compile compiles a method apart from the settings, whose carries then count as params.
+// A carried vector cannot stand for a number, so a method that uses one keeps its carries.
+func (f *Formula) compile(s *Settings) (err error) {
+	f.rule, err = rules.compile(*f.text)
+	if err != nil && len(s.Carry) > 0 {
+		f.text.Params, f.text.Carry = s.withoutCarries(f.text.Params), carryText(s.Carry)
+		f.rule, err = rules.compile(*f.text)
+	}
+	return err
 }
 
 // namesFor returns the params and carries that a method's formulas may use.
@@ -83,7 +94,7 @@ func (s *Settings) searchKeys() []string {
 	switch {
 	case s.Search == nil:
 		return searchKinds[s.LineSearch].uses
-	case s.Search.Search == Backtracking:
+	case s.Search.Search == Backtracking && s.Search.Next == "":
 		return []string{"rho"}
 	}
 	return nil

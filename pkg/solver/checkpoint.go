@@ -88,7 +88,10 @@ func (r *run) transfer(move func(part []byte) error) error {
 		parts = append(parts, r.bestX)
 	}
 	if f := r.formulas; f != nil {
-		parts = append(parts, f.frame.State(), f.recent)
+		if err := move(bytesOf(unsafe.SliceData(f.claims), len(f.claims))); err != nil {
+			return err
+		}
+		parts = append(append(parts, f.frame.State(), f.recent), f.carriedVectors()...)
 		if len(f.products) > 0 {
 			parts = append(parts, f.h.State())
 		}
@@ -101,6 +104,6 @@ func (r *run) transfer(move func(part []byte) error) error {
 	return nil
 }
 
-func bytesOf[T snapshot | float64 | uint16](first *T, count int) []byte {
+func bytesOf[T snapshot | ClaimResult | float64 | uint16](first *T, count int) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(first)), count*int(unsafe.Sizeof(*first)))
 }

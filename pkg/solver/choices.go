@@ -68,7 +68,7 @@ func InitialSteps() []InitialStep {
 }
 
 // Restart is the name of a rule for going back to d = −g, or a test written as a formula.
-// In any case, a direction that is not finite or not downhill restarts.
+// The [Safeguard] forces further restarts.
 type Restart string
 
 // The restart rules.
@@ -88,6 +88,17 @@ const (
 
 // Restarts lists the restart rules.
 func Restarts() []Restart { return []Restart{NoRestart, Powell, EveryN, Adaptive} }
+
+// Safeguard says which directions are replaced by −g, whatever the restart rule.
+type Safeguard string
+
+// The safeguards.
+const (
+	// Descent replaces a direction that is not finite or not downhill.
+	Descent Safeguard = "descent"
+	// NoSafeguard replaces only a direction that is not finite.
+	NoSafeguard Safeguard = "none"
+)
 
 // Decrease names how a tuned line search tests that f fell.
 type Decrease string

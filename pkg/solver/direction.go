@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/numeric/observe"
 )
 
 // A directionRule is a method as a run sees it, whichever way it was written.
@@ -19,11 +20,14 @@ type directionRule interface {
 type newDirection struct {
 	// slope and dd are gᵀd and dᵀd.
 	slope, dd float64
-	// theta is the weight of −g, if that is known.
-	theta float64
+	// theta and beta are the weights of −g and of the last direction, if those are known.
+	theta, beta float64
+	hasWeights  bool
 	// isSteepest is set if the direction is known to be a multiple of g.
 	isSteepest bool
 }
+
+func (d newDirection) isFinite() bool { return finite(d.slope) && finite(d.dd) }
 
 func (r *run) newDirectionRule() directionRule {
 	switch method := r.Method.(type) {
@@ -63,27 +67,61 @@ func (s statefulRule) nextDirection() newDirection {
 // setDirection sets d = −θg + βd + γy.
 func (r *run) setDirection(to Direction) newDirection {
 	slope, dd := r.passes.direction(r.d, r.g, r.trialG, to)
-	return newDirection{slope, dd, to.Theta, to.Beta == 0 && to.Gamma == 0}
+	return newDirection{slope, dd, to.Theta, to.Beta, true, to.Beta == 0 && to.Gamma == 0}
 }
 
 // chooseDirection replaces d after a step, and prepares the next search.
 func (r *run) chooseDirection() {
 	r.line.learn(&r.step)
 	r.cycle.add(r.line.past.misfit)
-	if r.formulas != nil {
-		r.formulas.keepOldDirection()
+	if r.formulas == nil {
+		r.replaceDirection()
+		return
 	}
-	switch {
-	case r.restartIsDue():
-		r.restart()
-	case !r.adopt(r.directionRule.nextDirection()):
-		r.counts.ForcedRestarts++
-		r.restart()
+	r.formulas.beforeNewDirection()
+	r.replaceDirection()
+	r.formulas.frame.AdvanceCarry()
+	r.chooseFormulaTrial()
+}
+
+func (r *run) replaceDirection() {
+	f := r.formulas
+	isTestedLater := f != nil && f.rule.RestartReadsNewDirection
+	if !isTestedLater && r.restartIsDue() {
+		r.restart(observe.ByRule)
+		return
 	}
-	if r.formulas != nil {
-		r.formulas.frame.AdvanceCarry()
-		r.chooseFormulaTrial()
+	d := r.directionRule.nextDirection()
+	if isTestedLater || f != nil && len(f.claims) > 0 {
+		f.showNewDirection(d.slope, d.dd)
+		if isTestedLater && r.restartIsDue() {
+			r.dd = d.dd // it tells whether d is finite
+			r.restart(observe.ByRule)
+			return
+		}
+		f.checkClaims(d)
 	}
+	r.showDirection(d)
+	switch isDownhill := r.adopt(d); {
+	case !d.isFinite():
+		r.restart(observe.NotFinite)
+	case !isDownhill && r.Settings.Safeguard != NoSafeguard:
+		r.restart(observe.NotDownhill)
+	}
+}
+
+// showDirection passes a direction to the observer, with what has been noted about it.
+func (r *run) showDirection(d newDirection) {
+	if r.observer.Direction == nil {
+		return
+	}
+	shown := r.observed
+	shown.Theta, shown.Beta, shown.Slope, shown.Norm = d.theta, d.beta, d.slope, math.Sqrt(d.dd)
+	if !d.hasWeights {
+		shown.Theta, shown.Beta = math.NaN(), math.NaN()
+	}
+	r.observer.Direction(shown)
+	r.observed = observe.Direction{}
 }
 
 func (r *run) chooseFormulaTrial() {
@@ -111,17 +149,31 @@ func (r *run) adopt(t newDirection) bool {
 		r.slope < -8*epsilon*normG*max(math.Sqrt(r.dd), math.Abs(t.theta)*normG)
 }
 
-func (r *run) restart() {
+func (r *run) restart(reason string) {
 	r.counts.Restarts++
-	r.steepestDescent()
+	d := r.steepestDescent()
+	if reason == observe.ByRule {
+		r.showDirection(d)
+	} else {
+		r.counts.ForcedRestarts++
+	}
+	if r.observer.Restart != nil {
+		r.observer.Restart(reason)
+	}
 	r.directionRule.restarted()
+	if r.formulas != nil {
+		r.formulas.frame.Forget() // H and d_new have changed
+	}
 }
 
-func (r *run) steepestDescent() {
+func (r *run) steepestDescent() newDirection {
 	if !finite(r.dd) {
 		clear(r.d) // 0·d would not be 0
 	}
-	r.adopt(r.setDirection(Direction{Theta: r.steepestScale()}))
+	d := r.setDirection(Direction{Theta: r.steepestScale()})
+	r.adopt(d)
+	r.cycle.isRescaled = d.theta != 1
+	return d
 }
 
 // steepestScale is 1, unless the slope along −g would leave the range of float64.

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 	"time"
+
+	"github.com/cgsweep/cgsweep/internal/numeric/observe"
 )
 
 // call evaluates the objective, and counts that.
@@ -99,14 +101,27 @@ func (r *run) at(alpha float64, withSlope bool) (point, Status) {
 	if !withSlope && left > 1 {
 		f := r.call(r.trialX, nil)
 		r.best.consider(alpha, f, math.NaN())
-		return point{alpha, f, math.NaN()}, ""
+		return r.noteTrial(point{alpha, f, math.NaN()}), ""
 	}
 	f := r.call(r.trialX, r.trialG)
 	r.trialProducts = r.passes.innerProducts(r.trialG, r.g, r.d)
 	if finite(r.trialProducts.MaxG) {
 		r.best.consider(alpha, f, r.gradNorm(r.trialProducts))
 	}
-	return point{alpha, f, r.trialProducts.GD}, ""
+	return r.noteTrial(point{alpha, f, r.trialProducts.GD}), ""
+}
+
+func (r *run) noteTrial(p point) point {
+	l := &r.line
+	l.trials.add(l.origin, p)
+	if r.observer.Trial != nil {
+		trial := observe.Trial{Alpha: p.alpha, F: p.f, Slope: p.slope}
+		if l.isSearching {
+			trial.Number = l.trials.count
+		}
+		r.observer.Trial(trial)
+	}
+	return p
 }
 
 // hasMoved implements [evaluator].

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/optimize"
 
+	"github.com/cgsweep/cgsweep/internal/numeric/cause"
 	"github.com/cgsweep/cgsweep/internal/numeric/external"
 	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
@@ -62,6 +63,7 @@ func (k *externalKind) minimize(r *run) Status {
 		r.err = err
 		return Error
 	}
+	r.cause = cause.SolverGaveUp
 	return LineSearchFailed
 }
 

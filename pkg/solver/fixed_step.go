@@ -4,7 +4,9 @@ package solver
 // gradient is not finite there.
 type fixedStep struct{}
 
-func (s fixedStep) find(l *line, alpha float64) (point, Status) { return backtrack(l, alpha, 0.5, s) }
+func (s fixedStep) find(l *line, alpha float64) (point, Status) {
+	return backtracking{test: s}.backtrack(l, alpha, 0.5)
+}
 
 func (fixedStep) decreases(*line, point) bool { return true }
 

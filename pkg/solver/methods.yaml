@@ -117,6 +117,20 @@ methods:
     gamma: -dot(g, d) / dot(d, y)
     citation: Zhang, Zhou and Li, Optim. Methods Softw. 22 (2007)
 
+  - name: beale
+    title: Beale–Powell
+    direction: if(continues, three_terms, two_terms)
+    where:
+      two_terms: -g + dot(g, y)/dot(d, y)*d
+      three_terms: two_terms + dot(g, y_t)/dot(d_t, y_t)*d_t
+      continues: 1 < k < k_t + n and abs(dot(g, g_prev)) < 0.2*norm(g)^2 and 0.8 <= -dot(g, three_terms)/norm(g)^2 <= 1.2
+    carry:
+      d_t: {start: -g, next: "if(continues, d_t, d)"}
+      y_t: {start: -g, next: "if(continues, y_t, y)"}
+      k_t: {start: "0", next: "if(continues, k_t, k - 1)"}
+    citation: Beale, in Numerical Methods for Non-linear Optimization (1972); Powell, Math. Program. 12 (1977)
+    note: Its restarts keep the last direction as d_t. They do not go back to −g, so the column restarts does not count them.
+
   - name: sd
     title: Steepest descent
     beta: "0"

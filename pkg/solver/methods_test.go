@@ -222,7 +222,7 @@ func TestDirectionsMatchThePapersOnEveryBranch(t *testing.T) {
 		if entry.Citation == "" {
 			t.Errorf("%s has no citation", entry.Name)
 		}
-		if entry.Baseline != "" || entry.Direction == "-H(g)" { // memory_test.go checks those with H
+		if entry.Baseline != "" || entry.Direction == "-H(g)" || entry.Name == "beale" { // plain loops check those with memory
 			continue
 		}
 		t.Run(entry.Name, func(t *testing.T) {

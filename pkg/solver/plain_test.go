@@ -30,6 +30,11 @@ func (p *plainState) s() []float64 { return mix(p.alpha, p.d, 0, p.d) }
 // A plainTest judges the trial z at the step alpha from p.now along d.
 type plainTest func(p *plainState, d []float64, alpha float64, z plainPoint) bool
 
+type plainTrial struct {
+	alpha float64
+	plainPoint
+}
+
 type plainAlgorithm struct {
 	direction func(*plainState) []float64
 	// first gives the first trial along the new direction; it is 1 if absent.
@@ -39,6 +44,11 @@ type plainAlgorithm struct {
 	rho                 float64
 	turnsBack           bool
 	accelerates         bool
+	// next, if set, gives the trial after z from the ends of the interval.
+	next func(p *plainState, d []float64, lo, hi plainTrial) float64
+	// mostTrials, if set, is the number of the trial that is accepted in any case.
+	mostTrials int
+	goesUphill bool
 }
 
 func (a plainAlgorithm) iterates(f solver.Objective, x0 []float64, count int) [][]float64 {
@@ -61,7 +71,7 @@ func (a plainAlgorithm) iterates(f solver.Objective, x0 []float64, count int) []
 		}
 		p.before, p.now, p.d, p.alpha, p.k = p.now, z, d, alpha, p.k+1
 		path = append(path, z.x)
-		if d = a.direction(p); !(dot(d, z.g) < 0) {
+		if d = a.direction(p); !(dot(d, z.g) < 0) && !a.goesUphill {
 			d = mix(-1, z.g, 0, z.g)
 		}
 	}
@@ -69,22 +79,27 @@ func (a plainAlgorithm) iterates(f solver.Objective, x0 []float64, count int) []
 }
 
 func (a plainAlgorithm) search(p *plainState, d []float64, alpha float64, at func([]float64) plainPoint) (float64, plainPoint) {
-	for lo, hi := 0.0, math.Inf(1); ; {
+	lo, hi := plainTrial{0, p.now}, plainTrial{alpha: math.Inf(1)}
+	for trial := 1; ; trial++ {
 		z := at(mix(1, p.now.x, alpha, d))
 		decreases := a.decrease(p, d, alpha, z)
 		switch {
-		case decreases && (a.curvature == nil || a.curvature(p, d, alpha, z)):
+		case decreases && (a.curvature == nil || a.curvature(p, d, alpha, z)), trial == a.mostTrials:
 			return alpha, z
+		case !decreases || a.turnsBack && dot(z.g, d) > 0:
+			hi = plainTrial{alpha, z}
+		default:
+			lo = plainTrial{alpha, z}
+		}
+		switch {
+		case a.next != nil:
+			alpha = a.next(p, d, lo, hi)
 		case a.curvature == nil:
 			alpha *= a.rho
-			continue
-		case !decreases || a.turnsBack && dot(z.g, d) > 0:
-			hi = alpha
+		case math.IsInf(hi.alpha, 1):
+			alpha *= 2
 		default:
-			lo = alpha
-		}
-		if alpha *= 2; !math.IsInf(hi, 1) {
-			alpha = (lo + hi) / 2
+			alpha = (lo.alpha + hi.alpha) / 2
 		}
 	}
 }

@@ -22,6 +22,8 @@ type cycle struct {
 	// isFine is set from a restart until f is strongly curved again. The Hessian may
 	// still drift then, and finer limits catch that.
 	isFine bool
+	// isRescaled is set if gᵀg was out of range, so that the cycle began with a multiple of −g.
+	isRescaled bool
 }
 
 func (c *cycle) add(misfit float64) {

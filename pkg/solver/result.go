@@ -53,6 +53,10 @@ type Result struct {
 	// GradNorm is in the norm of the stopping test.
 	GradNorm float64
 	Counts
+	// Cause says in a few words why a run failed.
+	Cause string
+	// Claims has an element for each of [Settings.Claims], in the order of their names.
+	Claims []ClaimResult
 }
 
 // Iterate is what a callback sees, from the start (Iterations = 0) on. X and

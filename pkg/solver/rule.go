@@ -12,7 +12,7 @@ import (
 
 // rule checks a solver, and compiles the formulas of its method together with those of
 // its settings. It returns nil if there are none.
-func (s *Solver) rule() (*formula.Rule, error) {
+func (s *Solver) rule(isTraced bool) (*formula.Rule, error) {
 	var text formula.RuleText
 	var rule *formula.Rule
 	external := s.externalKind()
@@ -22,7 +22,8 @@ func (s *Solver) rule() (*formula.Rule, error) {
 	if err := s.Settings.validate(text.Where); err != nil {
 		return nil, err
 	}
-	if s.Settings.addFormulas(&text, external != nil) {
+	text.IsTraced = isTraced && text.HasMethod
+	if s.Settings.addFormulas(&text, external != nil) || text.IsTraced {
 		var err error
 		if rule, err = rules.compile(text); err != nil {
 			return nil, err
@@ -48,25 +49,31 @@ func (s *Settings) addFormulas(text *formula.RuleText, isExternal bool) bool {
 	text.StopWhen, text.Carry = s.Stop.When, carryText(s.Carry)
 	if !isExternal {
 		text.Restart, text.InitialStep = unlessNamed(s.Restart, Restarts()), unlessNamed(s.InitialStep, InitialSteps())
+		text.Claims = s.Claims
 		if search := s.Search; search != nil {
 			text.Search = formula.SearchText{
-				Decrease: search.Decrease, Curvature: search.Curvature, Requires: search.Requires,
-				Where: search.Where, Params: slices.Sorted(maps.Keys(search.Params)), Carry: carryText(search.Carry),
+				Decrease: search.Decrease, Curvature: search.Curvature, Next: search.Next, Requires: search.Requires,
+				KeepsLowerEnd: search.Search == Backtracking,
+				Where:         search.Where, Params: slices.Sorted(maps.Keys(search.Params)), Carry: carryText(search.Carry),
 			}
 		}
 	}
-	if cmp.Or(text.StopWhen, text.Restart, text.InitialStep, text.Search.Decrease) == "" && len(text.Carry) == 0 {
+	if cmp.Or(text.StopWhen, text.Restart, text.InitialStep, text.Search.Decrease) == "" && len(text.Carry)+len(text.Claims) == 0 {
 		return false
 	}
 	// The method was compiled with its carries among its params.
-	params := slices.DeleteFunc(slices.Clone(text.Params), func(name string) bool {
-		_, isCarried := s.Carry[name]
-		return isCarried
-	})
+	params := s.withoutCarries(text.Params)
 	params = slices.AppendSeq(params, maps.Keys(s.Params))
 	slices.Sort(params)
 	text.Params = slices.Compact(params)
 	return true
+}
+
+func (s *Settings) withoutCarries(names []string) []string {
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+		_, isCarried := s.Carry[name]
+		return isCarried
+	})
 }
 
 func unlessNamed[T ~string](value T, rules []T) string {

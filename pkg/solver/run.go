@@ -5,7 +5,9 @@ import (
 	"time"
 
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/numeric/cause"
 	"github.com/cgsweep/cgsweep/internal/numeric/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/observe"
 	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
@@ -18,6 +20,9 @@ type run struct {
 	// keeper is nil if the run has no checkpoints.
 	keeper   checkpoint.Keeper
 	snapshot snapshot
+	observer observe.Observer
+	// observed is the new direction as the observer will see it.
+	observed observe.Direction
 
 	directionRule directionRule
 	search        searchKind
@@ -41,6 +46,8 @@ type run struct {
 
 	// ending is set when an evaluation is refused.
 	ending Status
+	// cause says why the run ends with [LineSearchFailed].
+	cause string
 	// err is a fault in the caller's objective or method, or in a checkpoint.
 	err error
 }
@@ -79,7 +86,7 @@ func (conjugateGradient) minimize(r *run) Status {
 	if status := r.start(); status != "" {
 		return status
 	}
-	r.steepestDescent()
+	r.showDirection(r.steepestDescent())
 	r.line.firstGuess = r.firstGuess()
 	r.chooseFormulaTrial()
 	return r.iterate()
@@ -139,6 +146,7 @@ func (r *run) iterate() Status {
 		case r.ending != "":
 			return r.ending
 		case !r.searchAgain(status):
+			r.cause = r.whySearchFailed()
 			return status
 		}
 	}
@@ -148,6 +156,9 @@ func (r *run) iterate() Status {
 func (r *run) findStep() (point, Status) {
 	l := &r.line
 	l.begin(point{0, r.f, r.slope}, r.dd)
+	if r.search.needsDescent && !(r.slope < 0) && r.Settings.Safeguard == NoSafeguard {
+		return point{}, LineSearchFailed
+	}
 	alpha, status := l.usable(r.formulaTrial), Status("")
 	if !r.formulas.has(formula.InitialStep) {
 		alpha, status = l.firstTrial(r.Settings.InitialStep, &r.cycle)
@@ -155,6 +166,7 @@ func (r *run) findStep() (point, Status) {
 			return point{}, status
 		}
 	}
+	l.trials.count, l.trials.last, l.isSearching = 0, 0, true
 	found, status := r.search.find(l, alpha)
 	if status == "" && r.Settings.Acceleration == Andrei {
 		return r.accelerate(found)
@@ -170,9 +182,11 @@ func (r *run) searchAgain(failure Status) bool {
 		return false
 	}
 	if r.cycle.steps > 0 {
+		if r.Settings.Safeguard == NoSafeguard {
+			return false
+		}
 		r.saveBestBeforeMovingTo(r.f)
-		r.counts.ForcedRestarts++
-		r.restart()
+		r.restart(observe.SearchFailed)
 	}
 	r.line.past, r.line.firstGuess, r.formulaTrial = history{}, r.firstGuess(), math.NaN()
 	return true
@@ -240,6 +254,7 @@ func (r *run) stopped() Status {
 	case r.counts.Iterations >= r.Settings.Stop.MaxIterations:
 		return MaxIterations
 	case r.progress.hasEnded(r.counts.FEvals, r.Settings.Stop.Tolerance):
+		r.cause = cause.NoProgress
 		return LineSearchFailed
 	}
 	return ""

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/numeric/observe"
 	"github.com/cgsweep/cgsweep/internal/numeric/precondition"
 	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
@@ -14,7 +15,7 @@ type formulas struct {
 	run   *run
 	rule  *formula.Rule
 	frame formula.Frame
-	// vectors holds what g, g_prev, d, x and d_new mean at the moment.
+	// vectors holds what g, g_prev, d, x, d_new and the carried vectors mean at the moment.
 	vectors [formula.FirstProduct][]float64
 
 	h precondition.H
@@ -22,13 +23,19 @@ type formulas struct {
 	products [][]float64
 	// recent holds f of iterate k at index k mod its length.
 	recent []float64
-	block  []float64
+	// blocks has room for a block of each carried vector, and at least for one.
+	blocks []float64
+	claims []ClaimResult
 }
 
 func (f *formulas) prepare(r *run, rule *formula.Rule) {
 	f.run, f.rule, f.products, f.recent = r, rule, f.products[:0], f.recent[:0]
 	if rule.UsesRecentF {
 		f.recent = append(f.recent, make([]float64, formula.MaxRecent)...)
+	}
+	f.claims = f.claims[:0]
+	for range rule.Claims() {
+		f.claims = append(f.claims, newClaimResult())
 	}
 	f.frame.Prepare(rule, r.Settings.constants(), r.Settings.Params, f)
 	f.frame.Inputs()[formula.N] = float64(len(r.x))
@@ -83,18 +90,28 @@ func (f *formulas) remember() {
 	}
 }
 
-// keepOldDirection copies d before it is overwritten, if a formula needs it afterwards.
+// beforeNewDirection copies d before it is overwritten, if a formula needs it afterwards.
 // No trial is in progress, so trialX is free.
-func (f *formulas) keepOldDirection() {
+func (f *formulas) beforeNewDirection() {
+	r := f.run
 	if f.rule.ReadsOldDirection {
-		copy(f.run.trialX, f.run.d)
-		f.vectors[formula.D] = f.run.trialX
+		copy(r.trialX, r.d)
+		f.vectors[formula.D] = r.trialX
+	}
+	if r.observer.Direction != nil {
+		for name, value := range f.frame.Traced() {
+			r.observed.Numbers = append(r.observed.Numbers, observe.Number{Name: name, Value: value})
+		}
 	}
 }
 
-func (f *formulas) initialStep() float64 {
+func (f *formulas) showNewDirection(slope, dd float64) {
 	in := f.frame.Inputs()
-	in[formula.NewSlope], in[formula.NewDD] = f.run.slope, f.run.dd
+	in[formula.NewSlope], in[formula.NewDD] = slope, dd
+}
+
+func (f *formulas) initialStep() float64 {
+	f.showNewDirection(f.run.slope, f.run.dd)
 	return f.frame.Number(formula.InitialStep)
 }
 
@@ -103,7 +120,6 @@ func (*formulas) stepped() {}
 func (f *formulas) restarted() {
 	if len(f.products) > 0 {
 		f.h.Reset()
-		f.frame.Forget()
 	}
 }
 
@@ -115,7 +131,7 @@ func (f *formulas) nextDirection() newDirection {
 	if len(others) == 0 {
 		return r.setDirection(to)
 	}
-	t := newDirection{theta: to.Theta}
+	t := newDirection{theta: theta, beta: beta, hasWeights: true}
 	if gamma != 0 {
 		r.setDirection(to)
 		to = Direction{Beta: 1}
@@ -165,17 +181,39 @@ func (f *formulas) Norms(sum []formula.Term) (square, maxAbs float64) {
 		p := f.run.passes.innerProducts(v, v, v)
 		return first.Weight * first.Weight * p.GG, math.Abs(first.Weight) * p.MaxG
 	}
-	const blockLength = 512
-	if f.block == nil {
-		f.block = vec.Make(blockLength)
-	}
 	for from, n := 0, len(f.run.x); from < n; from += blockLength {
-		block := f.block[:min(blockLength, n-from)]
+		block := f.block(0, n-from)
 		f.add(block, from, sum)
 		p := vec.InnerProducts(block, block, block)
 		square, maxAbs = square+p.GG, max(maxAbs, p.MaxG)
 	}
 	return square, maxAbs
+}
+
+const blockLength = 512
+
+// block returns the block with a number, cut to the elements that are left.
+func (f *formulas) block(number, left int) []float64 {
+	if size := max(1, f.rule.CarriedVectors) * blockLength; len(f.blocks) < size {
+		f.blocks = vec.Make(size)
+	}
+	return f.blocks[number*blockLength:][:min(blockLength, left)]
+}
+
+func (f *formulas) carriedVectors() [][]float64 {
+	return f.vectors[formula.FirstCarried:][:f.rule.CarriedVectors]
+}
+
+// Carry implements [formula.Run]. It forms a block of every sum before it stores any.
+func (f *formulas) Carry(sums [][]formula.Term) {
+	for from, n := 0, len(f.run.x); from < n; from += blockLength {
+		for k, sum := range sums {
+			f.add(f.block(k, n-from), from, sum)
+		}
+		for k, carried := range f.carriedVectors() {
+			copy(carried[from:], f.block(k, n-from))
+		}
+	}
 }
 
 // add sets dst to the elements of a sum of vectors that begin at from.

@@ -21,21 +21,23 @@ type searchKind struct {
 	lineSearch
 	// isTuned is false for the textbook searches, which follow their definition literally.
 	isTuned bool
+	// needsDescent is set if the search cannot begin along a direction that is not downhill.
+	needsDescent bool
 	// uses lists the keys of the settings that the search reads.
 	uses []string
 }
 
 var searchKinds = map[LineSearch]searchKind{
-	StrongWolfe:      {bracketing{strongWolfe{}}, true, []string{"sigma", "delta", "decrease"}},
-	Wolfe:            {bracketing{weakWolfe{}}, true, []string{"sigma", "delta", "decrease"}},
-	ApproximateWolfe: {bracketing{approximateWolfe{}}, true, []string{"sigma", "delta", "decrease"}},
-	Exact:            {bracketing{exact{}}, true, []string{"decrease"}},
+	StrongWolfe:      {bracketing{strongWolfe{}}, true, true, []string{"sigma", "delta", "decrease"}},
+	Wolfe:            {bracketing{weakWolfe{}}, true, true, []string{"sigma", "delta", "decrease"}},
+	ApproximateWolfe: {bracketing{approximateWolfe{}}, true, true, []string{"sigma", "delta", "decrease"}},
+	Exact:            {bracketing{exact{}}, true, true, []string{"decrease"}},
 	// The setting decrease changes nothing here, but released labels contain it.
-	Armijo:       {armijo{}, true, []string{"delta", "decrease"}},
-	MoreThuente:  {moreThuente{}, false, []string{"sigma", "delta"}},
-	Bisection:    {bisection{wolfeTests{}}, false, []string{"sigma", "delta"}},
-	Backtracking: {backtracking{armijoTest{}}, false, []string{"delta", "rho"}},
-	NoSearch:     {fixedStep{}, false, nil},
+	Armijo:       {armijo{}, true, true, []string{"delta", "decrease"}},
+	MoreThuente:  {moreThuente{}, false, true, []string{"sigma", "delta"}},
+	Bisection:    {bisection{tests: wolfeTests{}}, false, false, []string{"sigma", "delta"}},
+	Backtracking: {backtracking{test: armijoTest{}}, false, false, []string{"delta", "rho"}},
+	NoSearch:     {fixedStep{}, false, false, nil},
 }
 
 const (
@@ -72,6 +74,11 @@ type line struct {
 	firstSigma float64
 	// bySlopes is set if the point that was found passed the decrease test only by its slope.
 	bySlopes bool
+	// isSearching is false while the first trial is chosen.
+	isSearching bool
+	trials      trialRecord
+	// lo and hi are the interval of a search whose formulas can read it.
+	lo, hi point
 }
 
 // lineMemory is what the earlier lines of a run tell about the next one.
@@ -86,6 +93,7 @@ type lineMemory struct {
 func (l *line) begin(origin point, dd float64) {
 	l.origin, l.length = origin, math.Sqrt(dd)
 	l.probed, l.firstSigma, l.bySlopes = point{}, firstTrialSigma, false
+	l.isSearching, l.trials = false, trialRecord{}
 	l.noise.moveTo(origin.f)
 }
 

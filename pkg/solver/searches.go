@@ -22,6 +22,8 @@ type Search struct {
 	// Decrease and Curvature are the tests. A backtracking search has only the first.
 	Decrease  string `json:"decrease" yaml:"decrease"`
 	Curvature string `json:"curvature,omitempty" yaml:"curvature,omitempty"`
+	// Next, if set, gives the trial after one that was rejected.
+	Next string `json:"next,omitempty" yaml:"next,omitempty"`
 	// Where and Carry add names that only the search sees.
 	Where map[string]string `json:"where,omitempty" yaml:"where,omitempty"`
 	Carry map[string]Carry  `json:"carry,omitempty" yaml:"carry,omitempty"`

@@ -46,6 +46,16 @@ searches:
     citation: Zhang, Zhou and Li, Numer. Math. 104 (2006)
     note: delta is the paper's δ₁.
 
+  - name: interpolating-armijo
+    title: Armijo with quadratic interpolation
+    search: backtracking
+    decrease: f <= f_prev + delta*alpha*dot(g_prev, d)
+    next: min(0.5*alpha, max(0.1*alpha, parabola))
+    where:
+      parabola: -dot(g_prev, d)*alpha^2 / (2*(f - f_prev - alpha*dot(g_prev, d)))
+    citation: Nocedal and Wright, Numerical Optimization (2006), section 3.5
+    note: The next trial minimises the parabola through the rejected one, within 0.1 to 0.5 times its step.
+
   - name: gll
     title: Grippo–Lampariello–Lucidi
     search: backtracking

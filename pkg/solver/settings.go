@@ -27,7 +27,7 @@ type Stop struct {
 	When string `json:"when,omitempty"`
 }
 
-// A Carry is a number that formulas keep from step to step. Both fields are formulas.
+// A Carry is a number or a vector that formulas keep from step to step. Both fields are formulas.
 // Next is evaluated once a step, from the old values, after the new direction is chosen.
 type Carry struct {
 	Start string `json:"start" yaml:"start"`
@@ -55,18 +55,24 @@ type Settings struct {
 	Rho float64 `json:"rho,omitempty"`
 	// Acceleration is [NoAcceleration] if it is empty.
 	Acceleration Acceleration `json:"acceleration,omitempty"`
-	// Carry maps names to the numbers that any formula of the run may use.
+	// Carry maps names to the values that any formula of the run may use.
 	Carry map[string]Carry `json:"carry,omitempty"`
 	// Preconditioner is the H of the formulas, and Pairs the number of pairs (s, y) that
 	// it keeps. Their zero values mean "lbfgs" and 11.
 	Preconditioner Preconditioner `json:"preconditioner,omitempty"`
 	Pairs          int            `json:"pairs,omitempty"`
+	// Safeguard is [Descent] if it is empty.
+	Safeguard Safeguard `json:"safeguard,omitempty"`
+	// Claims maps names to tests of each direction that the method gives. They may use
+	// d_new, and change nothing but [Result.Claims].
+	Claims map[string]string `json:"claims,omitempty"`
 }
 
 // WithDefaults returns the settings with each zero that means a default replaced by it.
 func (s Settings) WithDefaults() Settings {
 	s.Rho, s.Preconditioner, s.Pairs = s.rho(), s.preconditioner(), s.pairs()
 	s.Acceleration = cmp.Or(s.Acceleration, NoAcceleration)
+	s.Safeguard = cmp.Or(s.Safeguard, Descent)
 	return s
 }
 

@@ -22,6 +22,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 	"github.com/cgsweep/cgsweep/internal/numeric/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/observe"
 	"github.com/cgsweep/cgsweep/internal/numeric/threads"
 )
 
@@ -76,7 +77,7 @@ func (s Solver) Minimize(ctx context.Context, f Objective, x0 []float64) (Result
 // Minimize is [Solver.Minimize] in place: x is the start, and becomes the result's X.
 func (w *Workspace) Minimize(ctx context.Context, s Solver, f Objective, x []float64) (Result, error) {
 	r := &w.run
-	*r = run{Solver: s, objective: f, done: ctx.Done(), keeper: checkpoint.From(ctx), x: x}
+	*r = run{Solver: s, objective: f, done: ctx.Done(), keeper: checkpoint.From(ctx), observer: observe.From(ctx), x: x}
 	defer func() { *r = run{} }()
 	rule, err := r.validate()
 	if err != nil {
@@ -113,5 +114,5 @@ func (r *run) validate() (*formula.Rule, error) {
 	if f, ok := r.Method.(*Formula); ok && (f == nil || *f == Formula{}) {
 		return nil, errors.New("solver: the formula has not been compiled; get it from Compile")
 	}
-	return r.rule()
+	return r.rule(r.observer.Direction != nil)
 }

@@ -99,7 +99,7 @@ func (k *memoryKeeper) Save(write func(io.Writer) error) {
 // solversWithState have every kind of state between them.
 func solversWithState(t *testing.T) []solver.Solver {
 	all := []solver.Solver{solver.Default()}
-	for _, cases := range []map[string]algorithmCase{directionCases(), settingCases(), searchCases()} {
+	for _, cases := range []map[string]algorithmCase{directionCases(), settingCases(), searchCases(), trialCases(), vectorCarryCases(t)} {
 		for _, c := range cases {
 			all = append(all, textbook(t, c.method, c.settings))
 		}
@@ -109,7 +109,8 @@ func solversWithState(t *testing.T) []solver.Solver {
 			all = append(all, builtIn(t, entry.Name))
 		}
 	}
-	return all
+	claims := map[string]string{"equal": "dot(g, d_new) == -norm(g)^2", "small": "0 <= beta <= 1 and dot(d_new, d) > 0"}
+	return append(all, withClaims(t, "mfr", claims), withClaims(t, "prp", claims))
 }
 
 func TestAnInterruptedRunGoesOnToTheSameBits(t *testing.T) {

@@ -42,6 +42,7 @@ func (s *Settings) validate(where map[string]string) error {
 		nameOrFormula("restart", s.Restart, Restarts(), s, where),
 		oneOf("decrease", s.Decrease, Decreases()),
 		optional("acceleration", s.Acceleration, Accelerations),
+		optional("safeguard", s.Safeguard, func() []Safeguard { return []Safeguard{Descent, NoSafeguard} }),
 		optional("preconditioner", s.Preconditioner, Preconditioners),
 		require(s.Pairs >= 0 && s.Pairs <= maxPairs, "pairs", "must be from 1 to 1000", s.Pairs),
 		require(s.Stop.Tolerance >= 0 && finite(s.Stop.Tolerance), "tolerance", "must be finite and not negative", s.Stop.Tolerance),

@@ -8,7 +8,7 @@ import (
 )
 
 // A Workspace is the memory of a run, for callers who want to use it again. That is five
-// vectors, and more for a method that uses H or [Smoothing]. The zero value is ready; it
+// vectors, and more for a method that uses H, [Smoothing] or carried vectors. The zero value is ready; it
 // serves one run at a time.
 type Workspace struct {
 	memory   []float64
@@ -31,11 +31,15 @@ type layout struct {
 	pairs    int
 	// smoothed is the number of vectors for [Smoothing].
 	smoothed int
+	carried  int
 }
 
 func layoutOf(rule *formula.Rule, s *Settings) (l layout) {
 	if rule != nil && rule.Preconditioned > 0 {
 		l.products, l.kind, l.pairs = rule.Preconditioned, precondition.Kind(s.preconditioner()), s.pairs()
+	}
+	if rule != nil {
+		l.carried = rule.CarriedVectors
 	}
 	if s.Acceleration == Smoothing {
 		l.smoothed = smoothedVectors
@@ -45,7 +49,7 @@ func layoutOf(rule *formula.Rule, s *Settings) (l layout) {
 
 // size returns the number of float64s that a run needs in dimension n.
 func (l layout) size(n int) int {
-	size := (basicVectors + l.smoothed + l.products) * spacing(n)
+	size := (basicVectors + l.smoothed + l.carried + l.products) * spacing(n)
 	if l.products > 0 {
 		size += precondition.Size(l.kind, l.pairs, n)
 	}
@@ -86,6 +90,9 @@ func (w *Workspace) equip(r *run, rule *formula.Rule, team *threads.Team) {
 	if rule != nil {
 		r.formulas = &w.formulas
 		r.formulas.prepare(r, rule)
+		for k := range layout.carried {
+			r.formulas.carriedVectors()[k] = take()
+		}
 		for range layout.products {
 			r.formulas.products = append(r.formulas.products, take())
 		}

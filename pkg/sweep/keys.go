@@ -8,10 +8,10 @@ var (
 	gridKeys  = append(settingKeys(false), "stop")
 	stopKeys  = settingKeys(true)
 	setupKeys = slices.Concat([]string{"name"}, gridKeys)
-	sweepKeys = slices.Concat([]string{"name", "description", "methods", "problems", "dimensions", "starts", "setups"}, gridKeys, []string{"report", "$schema"})
+	sweepKeys = slices.Concat([]string{"name", "description", "methods", "problems", "dimensions", "starts", "setups", "claims"}, gridKeys, []string{"report", "$schema"})
 
 	newMethodKeys = []string{"beta", "theta", "gamma", "direction", "where", "title", "aliases", "citation", "note"}
-	methodKeys    = slices.Concat([]string{"method", "name", "label"}, gridKeys, newMethodKeys)
+	methodKeys    = slices.Concat([]string{"method", "name", "label", "claims"}, gridKeys, newMethodKeys)
 
 	newProblemKeys = []string{"f", "data", "where", "solution", "multiple_of", "min_dimension", "unbounded", "title", "aliases", "note"}
 	// formulaProblemKeys are those of an entry that has a formula or names a problem.

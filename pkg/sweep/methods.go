@@ -23,6 +23,7 @@ type methodEntry struct {
 	setup       string
 	// pinned are the entry's settings, and shared the sweep's under this setup.
 	pinned, shared grid
+	claims         askedClaims
 	variants       []variant
 }
 
@@ -36,6 +37,7 @@ func (r *methodReader) methods(top yamldoc.Fields) (methods []methodEntry, solve
 	for _, e := range r.entries(top["methods"], "methods", "method", methodKeys) {
 		m := methodEntry{entry: e, pinned: r.grid(e.fields)}
 		r.readMethod(&m)
+		r.readClaims(&m, top["claims"])
 		m.label = cmp.Or(r.Name(e.fields["label"], "label"), m.base.Method.Name)
 
 		var params []string

@@ -11,7 +11,7 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
-var searchKeys = []string{"name", "search", "decrease", "curvature", "where", "carry", "requires", "sigma", "delta", "params", "title", "citation", "note"}
+var searchKeys = []string{"name", "search", "decrease", "curvature", "next", "where", "carry", "requires", "sigma", "delta", "params", "title", "citation", "note"}
 
 // newSearch reads the definition of a line search.
 func (r *gridReader) newSearch(node *yaml.Node, s setting.Setting) choice {
@@ -25,6 +25,7 @@ func (r *gridReader) newSearch(node *yaml.Node, s setting.Setting) choice {
 		Search:    r.procedure(given),
 		Decrease:  r.Formula(given["decrease"], "decrease"),
 		Curvature: r.Formula(given["curvature"], "curvature"),
+		Next:      r.Formula(given["next"], "next"),
 		Requires:  r.Formula(given["requires"], "requires"),
 		Where:     r.where(given["where"]),
 		Sigma:     r.searchDefault(given["sigma"], "sigma"),
@@ -38,7 +39,7 @@ func (r *gridReader) newSearch(node *yaml.Node, s setting.Setting) choice {
 	}
 
 	formulas := yamldoc.Fields{}
-	for _, key := range []string{"decrease", "curvature", "requires"} {
+	for _, key := range []string{"decrease", "curvature", "next", "requires"} {
 		formulas[s.Key+"."+key] = given[key]
 	}
 	if where := given["where"]; where != nil {

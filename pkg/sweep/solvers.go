@@ -89,7 +89,7 @@ func tellApart(namesakes []*expanded) {
 		}
 		for _, v := range s.values {
 			// Any other setting that only some have follows from one that differs.
-			if differs[v.Key] || v.Key == "when" && holders[v.Key] < len(namesakes) {
+			if differs[v.Key] || v.IsOptional() && holders[v.Key] < len(namesakes) {
 				l.Settings = append(l.Settings, label.Setting{Key: strings.TrimPrefix(v.Key, setting.ParamPrefix), Value: v.Label()})
 			}
 		}
@@ -123,6 +123,7 @@ func (r *methodReader) expand(m *methodEntry) (solvers []*expanded) {
 }
 
 func (r *methodReader) newSolver(m *methodEntry, settings solver.Settings, picks []pick, ranks map[string]int) *expanded {
+	r.addPublishedClaims(m, &settings)
 	traits := r.build(m, settings, picks)
 	for _, warning := range traits.Warnings {
 		if warning.Key != "beta" {

@@ -190,7 +190,7 @@ func (r *methodReader) offeredParams(m *methodEntry, s *solver.Settings, declare
 }
 
 func hasFormulas(s *solver.Settings) bool {
-	return s.Search != nil || slices.ContainsFunc(setting.All(), func(one setting.Setting) bool {
+	return s.Search != nil || len(s.Claims) > 0 || slices.ContainsFunc(setting.All(), func(one setting.Setting) bool {
 		return decidesOthers(one) && one.ValueIn(s).IsFormula && one.ValueIn(s).Text != ""
 	})
 }
@@ -228,6 +228,9 @@ func (r *methodReader) build(m *methodEntry, settings solver.Settings, picks []p
 	}
 	if fault, ok := errors.AsType[*formula.Error](err); ok {
 		key, _, _ := strings.Cut(fault.Field, ".")
+		if node := m.claims.formulas[fault.Field]; node != nil {
+			r.failFormula(entry{node, yamldoc.Fields{fault.Field: node}}, subject, err)
+		}
 		for _, p := range picks {
 			if node := p.formulas[fault.Field]; node != nil || p.key == key {
 				r.failFormula(entry{p.at, yamldoc.Fields{fault.Field: node}}, subject, err)

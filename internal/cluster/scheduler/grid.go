@@ -22,6 +22,8 @@ type Grid struct {
 	problems  []*task.Problem
 	// solverBytes and problemBytes are what each adds to a batch.
 	solverBytes, problemBytes []int
+	// claimBytes is what a solver's claims add to each result, so that a report also fits one message.
+	claimBytes []int
 	// files has the problems' files by hash.
 	files map[string]problem.File
 }
@@ -51,6 +53,7 @@ func NewGrid(plan *store.Plan) (*Grid, error) {
 		text, _ := json.Marshal(spec) // publishing reports a failure
 		g.solvers = append(g.solvers, compiled)
 		g.solverBytes = append(g.solverBytes, len(text))
+		g.claimBytes = append(g.claimBytes, bytesOfClaim*len(entry.Spec.Settings.Claims))
 	}
 	for _, entry := range plan.Problems {
 		text, _ := json.Marshal(entry.Spec)

@@ -21,6 +21,8 @@ const (
 	longSeconds = 10.0
 	// entryBytes is the most that a task adds to a batch, besides its solver and problem.
 	entryBytes = 80
+	// bytesOfClaim is more than the result of one claim takes in a report.
+	bytesOfClaim = 600
 	// maxUnsaved is the number of unsaved results at which issuing waits for a slow
 	// disk.
 	maxUnsaved = 50_000
@@ -115,7 +117,7 @@ func (j *Job) takeWaiting(l *lane, slots, bytes int) []ticket {
 	for len(l.waiting) > 0 && len(taken) < most {
 		t := l.waiting[len(l.waiting)-1]
 		at := j.place(t)
-		bytes -= entryBytes
+		bytes -= entryBytes + j.claimBytes[at.Solver]
 		if !solvers[at.Solver] {
 			solvers[at.Solver] = true
 			bytes -= j.solverBytes[at.Solver]

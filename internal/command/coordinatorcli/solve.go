@@ -5,21 +5,20 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cgsweep/cgsweep/internal/cluster/worker"
+	"github.com/cgsweep/cgsweep/internal/numeric/observe"
 	"github.com/cgsweep/cgsweep/internal/numeric/threads"
 	"github.com/cgsweep/cgsweep/internal/report"
 	"github.com/cgsweep/cgsweep/internal/report/figure"
-	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/task"
-	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/internal/text/bytesize"
+	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 	"github.com/cgsweep/cgsweep/pkg/sweep"
@@ -63,6 +62,9 @@ as a flag replaces the file's and the method's own.`,
 					return badinput.Mark(err)
 				}
 				warnOf(cmd, file.Warnings)
+				if file, err = withSetupsOf(flags.methods, file); err != nil {
+					return badinput.Mark(err)
+				}
 			}
 			if flags.threads < 0 || flags.threads > messages.MaxSlots {
 				return badinput.Errorf("--threads must be from 1 to %d, not %d", messages.MaxSlots, flags.threads)
@@ -139,14 +141,15 @@ func (f *solveFlags) solve(cmd *cobra.Command, tasks []labelledTask) (err error)
 	}
 
 	for k, t := range tasks {
-		outcome, err := f.run(cmd.Context(), t, &traces[k], &solutions[k])
+		var end runEnd
+		outcome, err := f.run(cmd.Context(), t, &traces[k], &solutions[k], &end)
 		if err != nil {
 			return err
 		}
 		if k > 0 {
 			fmt.Fprintln(cmd.OutOrStdout())
 		}
-		if err := printOutcome(cmd.OutOrStdout(), t, outcome); err != nil {
+		if err := printOutcome(cmd.OutOrStdout(), t, outcome, &end); err != nil {
 			return err
 		}
 	}
@@ -165,24 +168,33 @@ func (f *solveFlags) solve(cmd *cobra.Command, tasks []labelledTask) (err error)
 }
 
 // run solves one task, and records as much of it as the flags ask for.
-func (f *solveFlags) run(ctx context.Context, t labelledTask, iterates *trace, solution *report.Solution) (messages.Outcome, error) {
+func (f *solveFlags) run(ctx context.Context, t labelledTask, iterates *trace, solution *report.Solution, end *runEnd) (messages.Outcome, error) {
 	iterates.Label, solution.Label = t.label, t.label
-	var callback func(solver.Iterate)
+	runner := task.Runner{Observer: &observe.Observer{Trial: end.addTrial}}
+	defer runner.Close()
+	callback := end.addIterate
 	if f.trace != "" || f.out != "" {
 		minimiser, err := t.Solution()
 		if err != nil {
 			return messages.Outcome{}, err
 		}
-		if iterates.HasMinimum = minimiser != nil; iterates.HasMinimum {
+		iterates.HasMinimum = minimiser != nil
+		if iterates.HasMinimum {
 			if iterates.Minimum, err = t.ValueAt(minimiser); err != nil {
 				return messages.Outcome{}, err
 			}
 		}
-		if callback = iterates.recorder(minimiser); t.Dimension == 2 {
+		callback = func(it solver.Iterate) {
+			iterates.add(it, end.trials, minimiser)
+			end.addIterate(it)
+		}
+		if t.Dimension == 2 {
 			callback = recordPath(solution, callback)
 		}
 	}
-	var runner task.Runner
+	if f.trace != "" {
+		runner.Observer.Direction, runner.Observer.Restart = iterates.addDirection, iterates.addRestart
+	}
 	if f.solution != "" || f.out != "" && t.Problem.Image() != nil {
 		runner.OnSolution = func(x []float64) { solution.X = slices.Clone(x) }
 	}
@@ -195,38 +207,15 @@ func (f *solveFlags) run(ctx context.Context, t labelledTask, iterates *trace, s
 	return outcome, err
 }
 
-// printOutcome uses the names of the columns of results.csv.
-func printOutcome(w io.Writer, t labelledTask, o messages.Outcome) error {
-	out := newColumns(w)
-	out.rowf("solver\t%s\nproblem\t%s\ndimension\t%d\nstart\t%d", t.label, t.Problem.Spec.Name, t.Dimension, t.Start)
-	run := resultcolumn.NewRun(&o, 0, t.Problem.Measures)
-	for _, c := range resultcolumn.All {
-		if text := printedValue(&c, run); text != "" {
-			out.rowf("%s\t%s", c.Name, text)
+// withSetupsOf adds the standard setups if a label names one that the file lacks. That is
+// so for a row of a sweep that was run with --setups standard.
+func withSetupsOf(labels []string, file *sweep.Sweep) (*sweep.Sweep, error) {
+	for _, text := range labels {
+		for _, s := range label.Parse(text).Settings {
+			if s.Key == label.SetupKey && !slices.ContainsFunc(file.Solvers, func(one sweep.Solver) bool { return one.Setup == s.Value }) {
+				return file.WithStandardSetups()
+			}
 		}
 	}
-	for k, value := range o.Measures.Values() {
-		out.rowf("%s\t%s", t.Problem.Measures[k], table.Exact(value))
-	}
-	return out.Flush()
-}
-
-// printedValue is empty for a value that is not worth a line.
-func printedValue(c *resultcolumn.Column, run *resultcolumn.Run) string {
-	switch c.Kind {
-	case resultcolumn.Packed:
-		return ""
-	case resultcolumn.Text:
-		return c.Text(run)
-	}
-	switch value, _ := c.Number(run); {
-	case c.Kind == resultcolumn.Seconds:
-		return fmt.Sprintf("%.6f", value)
-	case c.Kind == resultcolumn.Real:
-		return table.Exact(value)
-	case c.Default > 0 && int(value) == c.Default:
-		return ""
-	default:
-		return fmt.Sprintf("%.0f", value)
-	}
+	return file, nil
 }

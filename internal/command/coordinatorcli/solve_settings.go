@@ -15,6 +15,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/command/startup"
 	"github.com/cgsweep/cgsweep/internal/task"
+	"github.com/cgsweep/cgsweep/internal/task/published"
 	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
@@ -24,6 +25,7 @@ import (
 type settingFlags struct {
 	flags  []*settingFlag
 	params []string
+	claims []string
 }
 
 // A settingFlag remembers its values, to put them over a solver's own settings later.
@@ -50,6 +52,7 @@ func (f *settingFlags) add(set *pflag.FlagSet) {
 		}
 	}
 	set.StringSliceVar(&f.params, "params", nil, "Further constants of the formulas, as `NAME=VALUE`.")
+	set.StringArrayVar(&f.claims, "claims", nil, "A claim to check, as `NAME=TEST`, or the word published. Repeat it for several.")
 }
 
 func (f *settingFlag) name() string {
@@ -141,6 +144,9 @@ func (f *settingFlags) apply(cmd *cobra.Command, spec messages.Solver) (*task.So
 		params[name] = value
 	}
 	spec.Settings.Params = params
+	if err := f.addClaims(cmd, &spec); err != nil {
+		return nil, err
+	}
 	s, err := task.NewSolver(spec)
 	if err != nil {
 		return nil, err
@@ -157,6 +163,29 @@ func (f *settingFlags) apply(cmd *cobra.Command, spec messages.Solver) (*task.So
 		}
 	}
 	return s, nil
+}
+
+func (f *settingFlags) addClaims(cmd *cobra.Command, spec *messages.Solver) error {
+	claims := map[string]string{}
+	maps.Copy(claims, spec.Settings.Claims)
+	for _, text := range f.claims {
+		if text == published.Word {
+			for _, warning := range published.AddTo(claims, spec.Method.Name, &spec.Settings) {
+				startup.Logger(cmd).Warn(warning)
+			}
+			continue
+		}
+		name, test, _ := strings.Cut(text, "=")
+		if strings.ContainsAny(name, "<>(") || test == "" {
+			return fmt.Errorf("--claims takes the word published, or NAME=TEST as in 'descent=dot(g, d_new) < 0', not %q", text)
+		}
+		claims[strings.TrimSpace(name)] = test
+	}
+	if len(claims) > 0 && spec.Method.Baseline != "" {
+		return errors.New("an external solver does not show its directions, so it cannot have claims")
+	}
+	spec.Settings.Claims = claims
+	return nil
 }
 
 // A wholeNumber is a flag that takes 10000, 10_000 or 1e4.

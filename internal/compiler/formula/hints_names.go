@@ -45,7 +45,7 @@ func (r *resolver) unknownName(s *syntax) string {
 	case s.word == "e":
 		advice = "write exp(a) for e^a"
 	case r.rule != nil:
-		advice = nameAdvice(s.word, r.known(), methodNames, "to use it, give it a value under params or a formula under where")
+		advice = nameAdvice(s.word, r.usableNames(s), methodNames, "to use it, give it a value under params or a formula under where")
 	case r.allowsX:
 		advice = nameAdvice(s.word, withData, problemNames, "to use it, define it under where")
 	default:
@@ -117,6 +117,7 @@ func (r *resolver) unknownFunction(s *syntax) string {
 		known = append(known, "sum", "rows", "cols")
 	} else if r.rule != nil {
 		known = append(known, ruleFunctions...)
+		known = slices.DeleteFunc(known, func(name string) bool { return name == "H" && r.rule.moment == atTrial })
 	}
 	advice, isUsual := adviceForName(strings.ToLower(s.word), otherFunctions)
 	if !isUsual {

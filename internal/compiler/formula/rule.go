@@ -23,18 +23,21 @@ type RuleText struct {
 	Restart, InitialStep, StopWhen string
 	Carry                          map[string]Carry
 	Search                         SearchText
+	// Claims holds tests of each new direction, by name.
+	Claims map[string]string
+	// IsTraced asks for the value of each number under Where.
+	IsTraced bool
 }
 
 // SearchText holds the formulas of a line search. Its own names hide those of the method.
 type SearchText struct {
-	Decrease, Curvature, Requires string
-	Where                         map[string]string
-	Params                        []string
-	Carry                         map[string]Carry
+	Decrease, Curvature, Next, Requires string
+	Where                               map[string]string
+	Params                              []string
+	Carry                               map[string]Carry
+	// KeepsLowerEnd is set for backtracking, whose lo is always the line's origin.
+	KeepsLowerEnd bool
 }
-
-// A Carry holds the two formulas of a number that is kept from step to step.
-type Carry struct{ Start, Next string }
 
 // Key returns a text that differs between any two rule texts that do.
 func (t *RuleText) Key() string {
@@ -56,6 +59,8 @@ func (t *RuleText) Key() string {
 		add(params...)
 	}
 	add(t.Theta, t.Beta, t.Gamma, t.Direction, t.Restart, t.InitialStep, t.StopWhen, t.Search.Decrease, t.Search.Curvature, t.Search.Requires)
+	add(t.Search.Next, strconv.FormatBool(t.Search.KeepsLowerEnd), strconv.FormatBool(t.IsTraced))
+	addNames(t.Claims, nil, nil)
 	addNames(t.Where, t.Params, t.Carry)
 	addNames(t.Search.Where, t.Search.Params, t.Search.Carry)
 	return string(key)
@@ -72,6 +77,7 @@ const (
 	StopWhen
 	Decrease
 	Curvature
+	NextTrial
 	Requires
 	partCount
 )
@@ -101,6 +107,15 @@ const (
 	FPrev
 	K
 	N
+	// Trials counts the trials of a search, and the next seven describe its interval.
+	Trials
+	Bracketed
+	Lo
+	Hi
+	FLo
+	FHi
+	SlopeLo
+	SlopeHi
 	sigma
 	delta
 	constantC
@@ -116,6 +131,7 @@ var inputNames = [inputCount]string{
 	GG: "g.g", GP: "g.g_prev", GD: "d.g", GY: "g.y", PP: "g_prev.g_prev", PD: "d.g_prev", PY: "g_prev.y", DD: "d.d", DY: "d.y", YY: "y.y",
 	MaxG: "max_abs.g", NewSlope: "d_new.g", NewDD: "d_new.d_new",
 	Alpha: "alpha", F: "f", FPrev: "f_prev", K: "k", N: "n", sigma: "sigma", delta: "delta", constantC: "c", rho: "rho",
+	Trials: "trials", Bracketed: "bracketed", Lo: "lo", Hi: "hi", FLo: "f_lo", FHi: "f_hi", SlopeLo: "slope_lo", SlopeHi: "slope_hi",
 }
 
 // Constants are the settings that formulas can name.
@@ -125,12 +141,19 @@ type Constants struct{ Sigma, Delta, C, Rho float64 }
 type Rule struct {
 	// Preconditioned is the number of different vectors H(v).
 	Preconditioned int
+	// CarriedVectors is the number of carries that are vectors.
+	CarriedVectors int
 	// UsesRecentF is set if a formula calls max_recent_f.
 	UsesRecentF bool
 	// ReadsVectors is set if a formula needs more of a vector than the inputs tell.
 	// ReadsOldDirection says that one needs d after the new direction has been chosen.
-	ReadsVectors, ReadsOldDirection             bool
-	DecreaseUsesGradient, CurvatureUsesGradient bool
+	ReadsVectors, ReadsOldDirection bool
+	// RestartReadsNewDirection says that the restart test must wait for the method's direction.
+	RestartReadsNewDirection bool
+	// ReadsInterval is set if a search's formulas use any input from Trials to SlopeHi.
+	ReadsInterval bool
+	// SearchUsesGradient is set if a search needs the gradient at every trial.
+	SearchUsesGradient, CurvatureUsesGradient bool
 	// BetaMentions lists which of "theta" and "gamma" the formula for β names.
 	BetaMentions []string
 
@@ -144,20 +167,14 @@ type Rule struct {
 	params   []param
 	carries  []*carried
 	requests []*request
+	claims   []*claim
+	traced   []tracedNumber
 	needs    needs
 }
 
 type param struct {
 	name string
 	slot int
-}
-
-// A carried is a compiled [Carry].
-type carried struct {
-	name        string
-	inSearch    bool
-	slot        int
-	start, next *routine
 }
 
 // A routine computes some numbers, after the requests whose answers it reads.

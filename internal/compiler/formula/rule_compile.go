@@ -22,16 +22,23 @@ type ruleBuilder struct {
 	requests       []*request
 	products       []*request
 	// steps counts the operations of all formulas, for the limit.
-	steps int
+	steps          int
+	carriedVectors int
+	// isListingNames is set while the names for a message are tried.
+	isListingNames bool
+}
+
+func newRuleBuilder(text *RuleText) *ruleBuilder {
+	b := &ruleBuilder{text: text, slotCount: int(inputCount)}
+	b.method = b.methodNames()
+	b.search = b.searchNames()
+	return b
 }
 
 // CompileRule compiles an algorithm. An empty theta is 1, and an empty gamma 0.
 func CompileRule(text RuleText) (_ *Rule, err error) {
 	defer catch(&err)
-	b := &ruleBuilder{text: &text, slotCount: int(inputCount)}
-	b.method = b.methodNames()
-	b.search = b.searchNames()
-
+	b := newRuleBuilder(&text)
 	rule := &Rule{}
 	if text.HasMethod {
 		b.compileDirection(rule)
@@ -47,20 +54,26 @@ func CompileRule(text RuleText) (_ *Rule, err error) {
 		{StopWhen, "stop.when", text.StopWhen, b.method, afterStep},
 		{Decrease, "line_search.decrease", text.Search.Decrease, b.search, atTrial},
 		{Curvature, "line_search.curvature", text.Search.Curvature, b.search, atTrial},
+		{NextTrial, "line_search.next", text.Search.Next, b.search, atTrial},
 		{Requires, "line_search.requires", text.Search.Requires, b.search, beforeRun},
 	} {
 		if p.text == "" {
 			continue
 		}
 		s := b.newScope(p.names, p.moment)
+		s.hasNewDirection = p.part == InitialStep || p.part == Restart
 		root := s.number(parse(p.field, p.text))
-		if p.part != InitialStep {
+		if p.part != InitialStep && p.part != NextTrial {
 			root = s.test(root, p.part == StopWhen)
 		}
 		rule.parts[p.part] = b.routine(nil, root)
 	}
 	for _, name := range slices.Sorted(maps.Keys(text.Search.Carry)) {
 		b.carry(name, true)
+	}
+	b.compileClaims(rule)
+	if text.IsTraced {
+		b.compileTraced(rule)
 	}
 	b.compileCarries()
 	b.link(rule)
@@ -135,27 +148,11 @@ func (s *ruleScope) betaMentions() (mentioned []string) {
 	return mentioned
 }
 
-// compileCarries compiles the carries that have been used, and those that they use in turn.
-func (b *ruleBuilder) compileCarries() {
-	for {
-		k := slices.IndexFunc(b.carries, func(c *carried) bool { return c.start == nil })
-		if k < 0 {
-			return
-		}
-		c := b.carries[k]
-		names, field, text := b.method, "carry."+c.name, b.text.Carry[c.name]
-		if c.inSearch {
-			names, field, text = b.search, "line_search."+field, b.text.Search.Carry[c.name]
-		}
-		c.start = b.routine(nil, b.newScope(names, atStart).number(parse(field+".start", text.Start)))
-		c.next = b.routine(nil, b.newScope(names, afterStep).number(parse(field+".next", text.Next)))
-	}
-}
-
 // link gives every routine its code and its slots, and describes the whole.
 func (b *ruleBuilder) link(rule *Rule) {
 	rule.params, rule.carries, rule.requests = slices.Clone(b.params), slices.Clone(b.carries), slices.Clone(b.requests)
 	rule.slots, rule.Preconditioned = make([]float64, b.slotCount), len(b.products)
+	rule.CarriedVectors = b.carriedVectors
 	var text strings.Builder
 	add := func(label string, rt *routine) needs {
 		if rt == nil {
@@ -171,23 +168,41 @@ func (b *ruleBuilder) link(rule *Rule) {
 	for _, v := range rule.otherTerms {
 		text.WriteString(" " + v.String())
 	}
-	add("\nrestart ", rule.parts[Restart])
+	restart := add("\nrestart ", rule.parts[Restart])
+	rule.RestartReadsNewDirection = restart.hasInput(NewSlope, NewDD) || restart.hasVector(DNew)
 	add("\nstop ", rule.parts[StopWhen])
-	rule.DecreaseUsesGradient = add("\ndecrease ", rule.parts[Decrease]).usesGradient()
-	rule.CurvatureUsesGradient = add("\ncurvature ", rule.parts[Curvature]).usesGradient()
+	search := add("\ndecrease ", rule.parts[Decrease])
+	curvature := add("\ncurvature ", rule.parts[Curvature])
+	search.add(curvature)
+	search.add(add("\nnext_trial ", rule.parts[NextTrial]))
+	rule.CurvatureUsesGradient = curvature.usesGradient()
+	rule.SearchUsesGradient = search.usesGradient() || search.hasInput(SlopeHi) || search.hasInput(SlopeLo) && !b.text.Search.KeepsLowerEnd
+	rule.ReadsInterval = search.hasInput(intervalInputs...)
 	if rule.Has(Requires) {
 		rule.addCode(rule.parts[Requires]) // it changes no result, so it is no part of the text
 	}
-	afterTurn := add("\ninitial_step ", rule.parts[InitialStep])
+	afterDirection := add("\ninitial_step ", rule.parts[InitialStep])
+	if rule.RestartReadsNewDirection {
+		afterDirection.add(restart)
+	}
 	for _, c := range rule.carries {
 		add("\nstart ", c.start)
-		afterTurn.add(add("\nnext ", c.next))
+		afterDirection.add(add("\nnext ", c.next))
+		if c.isVector {
+			fmt.Fprint(&text, c.startTerms, c.nextTerms)
+		}
+	}
+	for _, c := range rule.claims {
+		afterDirection.add(add("\nclaim ", c.routine))
+	}
+	for _, t := range rule.traced {
+		add("\ntraced ", t.routine)
 	}
 	for _, q := range rule.requests {
 		add(fmt.Sprint("\n", q.kind, q.vectors), q.arguments)
 		rule.UsesRecentF = rule.UsesRecentF || q.kind == recentRequest
 	}
-	rule.text, rule.ReadsVectors, rule.ReadsOldDirection = text.String(), rule.needs.vectors != 0, afterTurn.hasVector(D)
+	rule.text, rule.ReadsVectors, rule.ReadsOldDirection = text.String(), rule.needs.vectors != 0, afterDirection.hasVector(D)
 }
 
 func (r *Rule) addCode(rt *routine) {

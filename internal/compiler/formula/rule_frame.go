@@ -19,6 +19,8 @@ type Run interface {
 	// Precondition sets product to H times the sum.
 	Precondition(product Vector, sum []Term)
 	MaxRecentF(m float64) float64
+	// Carry sets each carried vector to its sum. The sums hold the old values of all.
+	Carry(sums [][]Term)
 }
 
 // A Frame evaluates a [Rule] during one run. It can be prepared again for another.
@@ -27,14 +29,19 @@ type Frame struct {
 	run   Run
 	slots []float64
 	// isAnswered marks the requests whose answers hold for the current inputs.
-	isAnswered []bool
-	terms      [vectorCount]Term
+	isAnswered  []bool
+	terms       [vectorCount]Term
+	carriedSums [MaxCarriedVectors][]Term
+	// errors holds a bound on the rounding error of each slot, once a claim has needed that.
+	errors []float64
+	sides  [MaxComparisons]Sides
 }
 
 // Prepare begins a run. The params must hold each of [Rule.ParamNames].
 func (f *Frame) Prepare(rule *Rule, constants Constants, params map[string]float64, run Run) {
 	f.rule, f.run, f.slots = rule, run, rule.newSlots(f.slots, constants, params)
 	f.isAnswered = append(f.isAnswered[:0], make([]bool, len(rule.requests))...)
+	f.errors = f.errors[:0]
 }
 
 func (r *Rule) newSlots(room []float64, constants Constants, params map[string]float64) []float64 {
@@ -113,28 +120,6 @@ func (f *Frame) Direction() (theta, beta, gamma float64, others []Term) {
 		}
 	}
 	return f.slots[outputs[0]], f.slots[outputs[1]], f.slots[outputs[2]], others
-}
-
-// StartCarry gives each carry its first value.
-func (f *Frame) StartCarry() {
-	for _, c := range f.rule.carries {
-		f.slots[c.slot] = f.value(c.start)
-	}
-}
-
-// AdvanceCarry gives each carry its next value, computed from the old values of all.
-func (f *Frame) AdvanceCarry() {
-	if len(f.rule.carries) == 0 {
-		return
-	}
-	var next [2 * maxCarries]float64
-	for k, c := range f.rule.carries {
-		next[k] = f.value(c.next)
-	}
-	for k, c := range f.rule.carries {
-		f.slots[c.slot] = next[k]
-	}
-	f.Forget()
 }
 
 // Coefficients returns θ, β and γ without a run. That is possible if the direction has no

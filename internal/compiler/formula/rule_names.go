@@ -2,7 +2,6 @@ package formula
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strings"
 
@@ -26,6 +25,8 @@ type ruleScope struct {
 	*resolver
 	builder *ruleBuilder
 	moment  moment
+	// hasNewDirection is set where d_new has a value.
+	hasNewDirection bool
 	// These maps hold the results of [ruleScope.needsStep].
 	nodeNeedsStep    map[*expr.Node]*expr.Node
 	requestNeedsStep map[*request]*expr.Node
@@ -38,14 +39,14 @@ const (
 	requestPrefix = "request"
 )
 
-const maxCarries = 32
+var intervalInputs = []Input{Trials, Bracketed, Lo, Hi, FLo, FHi, SlopeLo, SlopeHi}
 
 var coefficientNames = []string{"theta", "beta", "gamma"}
 
 // newScope returns a resolver with the given names and a graph of its own.
 func (b *ruleBuilder) newScope(names *resolver, m moment) *ruleScope {
 	r := newResolver()
-	r.rule, r.steps = &ruleScope{r, b, m, map[*expr.Node]*expr.Node{}, map[*request]*expr.Node{}}, b.steps
+	r.rule, r.steps = &ruleScope{r, b, m, false, map[*expr.Node]*expr.Node{}, map[*request]*expr.Node{}}, b.steps
 	for name, v := range names.given {
 		if v.lookUp != nil {
 			r.given[name] = v
@@ -84,7 +85,7 @@ func (b *ruleBuilder) methodNames() *resolver {
 	}))
 	b.addCarries(r, "carry", t.Carry, false)
 	r.define("where", t.Where)
-	addNewNames(r)
+	addUnreservedNames(r, unreservedNames())
 	return r
 }
 
@@ -111,6 +112,7 @@ func (b *ruleBuilder) searchNames() *resolver {
 			r.definitions[name] = d
 		}
 	}
+	addUnreservedNames(r, intervalNames())
 	return r
 }
 
@@ -128,25 +130,42 @@ func builtInNames() *resolver {
 	return r
 }
 
-// addNewNames adds the names that the first release left free. Each gives way to a
-// name of the user's, in any letter case.
-func addNewNames(r *resolver) {
+// addUnreservedNames adds names that give way to a name of the user's, in any letter
+// case. Older sweep files were free to use them.
+func addUnreservedNames(r *resolver, names map[string]value) {
 	taken := r.known()
-	for name, v := range map[string]value{
-		"rho": from(beforeRun, func(s *ruleScope) value { return value{scalar: s.input(rho)} }),
-		"x":   from(atStart, func(s *ruleScope) value { return s.term(X, s.Constant(1)) }),
-		"d_new": {lookUp: func(s *ruleScope, use *syntax) value {
-			if s.moment != beforeSearch {
-				use.fail("d_new has no value here: it is the direction of the next line search, and can be used only in initial_step; " +
-					"d is the direction of the last step, or of the trial in a search's tests")
-			}
-			return s.term(DNew, s.Constant(1))
-		}},
-	} {
+	for name, v := range names {
 		if !slices.ContainsFunc(taken, func(other string) bool { return strings.EqualFold(name, other) }) {
 			r.given[name] = v
 		}
 	}
+}
+
+func unreservedNames() map[string]value {
+	return map[string]value{
+		"rho": from(beforeRun, func(s *ruleScope) value { return value{scalar: s.input(rho)} }),
+		"x":   from(atStart, func(s *ruleScope) value { return s.term(X, s.Constant(1)) }),
+		"d_new": {lookUp: func(s *ruleScope, use *syntax) value {
+			if !s.hasNewDirection {
+				use.fail("d_new has no value here: it is the direction of the next line search, and can be used only in initial_step, restart and claims; " +
+					"d is the direction of the last step, or of the trial in a search's tests")
+			}
+			return s.term(DNew, s.Constant(1))
+		}},
+	}
+}
+
+func intervalNames() map[string]value {
+	names := map[string]value{}
+	for _, in := range intervalInputs {
+		names[inputNames[in]] = value{lookUp: func(s *ruleScope, use *syntax) value {
+			if s.moment != atTrial {
+				use.fail(fmt.Sprintf("%s has no value here; it can be used only in a search's decrease, curvature and next", use))
+			}
+			return value{scalar: s.input(in)}
+		}}
+	}
+	return names
 }
 
 // from returns a name that has a value from some moment of the run on.
@@ -180,25 +199,4 @@ func (b *ruleBuilder) addParams(r *resolver, params []string) {
 			return value{scalar: s.Input(b.params[k].slot, fmt.Sprint(paramPrefix, k+1), true)}
 		})
 	}
-}
-
-func (b *ruleBuilder) addCarries(r *resolver, field string, carries map[string]Carry, inSearch bool) {
-	if len(carries) > maxCarries {
-		failField(field, fmt.Sprintf("%d numbers are carried; the limit is %d", len(carries), maxCarries))
-	}
-	for _, name := range slices.Sorted(maps.Keys(carries)) {
-		r.given[r.reserve(field+"."+name, name)] = from(beforeSearch, func(s *ruleScope) value {
-			k := b.carry(name, inSearch)
-			return value{scalar: s.Input(b.carries[k].slot, fmt.Sprint(carryPrefix, k+1), true)}
-		})
-	}
-}
-
-// carry returns the place of a carry among those in use.
-func (b *ruleBuilder) carry(name string, inSearch bool) int {
-	k := slices.IndexFunc(b.carries, func(c *carried) bool { return c.name == name && c.inSearch == inSearch })
-	if k < 0 {
-		k, b.carries = len(b.carries), append(b.carries, &carried{name: name, inSearch: inSearch, slot: b.newSlot()})
-	}
-	return k
 }

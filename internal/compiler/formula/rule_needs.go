@@ -11,7 +11,8 @@ import (
 // A Vector is one of the vectors of which all others in a rule are sums.
 type Vector int
 
-// The vectors. Those from FirstProduct on are the results of H.
+// The vectors. Those from FirstCarried on are carries, and those from FirstProduct on are
+// the results of H.
 const (
 	G Vector = iota
 	GPrev
@@ -19,14 +20,17 @@ const (
 	Y
 	X
 	DNew
-	FirstProduct
-	vectorCount = FirstProduct + maxProducts
+	FirstCarried
+	FirstProduct = FirstCarried + MaxCarriedVectors
+	vectorCount  = FirstProduct + maxProducts
 )
 
 // Limits on the work that a rule asks of a run.
 const (
 	maxProducts = 8
-	maxRequests = 100
+	// MaxCarriedVectors is the most carries that are vectors.
+	MaxCarriedVectors = 8
+	maxRequests       = 100
 	// MaxRecent is the largest m of max_recent_f(m).
 	MaxRecent = 1000
 )
@@ -35,6 +39,9 @@ const (
 func (v Vector) String() string {
 	if v >= FirstProduct {
 		return fmt.Sprint("H", int(v-FirstProduct+1))
+	}
+	if v >= FirstCarried {
+		return fmt.Sprint("carried", int(v-FirstCarried+1))
 	}
 	return [...]string{G: "g", GPrev: "g_prev", D: "d", Y: "y", X: "x", DNew: "d_new"}[v]
 }

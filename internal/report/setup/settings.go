@@ -2,6 +2,7 @@ package setup
 
 import (
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -100,6 +101,9 @@ func lineSearch(s compare.Solver) Text {
 		if own.Search == solver.Backtracking {
 			search.sentence = byBacktrack
 		}
+		if own.Next != "" {
+			search.sentence = stepLength + `the first trial $\alpha$ that satisfies`
+		}
 	}
 	if search.sentence == "" {
 		return prose(stepLength).add(proseOrName("", string(settings.LineSearch)))
@@ -115,12 +119,34 @@ func lineSearch(s compare.Solver) Text {
 		text = text.add(words(":"))
 	}
 	text = text.add(f.withDefinitions(tests...))
+	text = withNextTrial(text, s)
 	if settings.Search != nil && len(settings.Search.Carry) > 0 {
 		text = text.ended(".").add(words("In these tests, "), carries(s, settings.Search.Carry, true))
 	}
 	if decrease, _ := inUse(s, "decrease"); decrease.Text == string(solver.Slopes) {
 		text = text.ended(".").add(prose(`If the change in $f$ is as small as its rounding error, the decrease test is replaced by ` +
 			`$g(x_k + \alpha d_k)^T d_k \le (2\delta - 1)\, g_k^T d_k$`))
+	}
+	return text
+}
+
+// trialNames matches the names that a search's formulas can use for its trials.
+var trialNames = regexp.MustCompile(`\b(trials|bracketed|(f_|slope_)?(lo|hi))\b`)
+
+// withNextTrial adds how a search chooses its trials, if its formulas say that.
+func withNextTrial(text Text, s compare.Solver) Text {
+	search := s.Spec.Settings.Search
+	if search == nil {
+		return text
+	}
+	if search.Next != "" {
+		f := newFormulas(s.Spec, mathtex.AtTrial, true)
+		text = text.ended(".").add(prose(`After a rejected trial $\alpha$, the next one is`), f.withDefinitions(display(f.Formula(search.Next))))
+	}
+	formulas := append(slices.Collect(maps.Values(search.Where)), search.Decrease, search.Curvature, search.Next)
+	if slices.ContainsFunc(formulas, trialNames.MatchString) {
+		text = text.ended(".").add(prose(`Here $\mathit{trials}$ counts the trials of the search, $\mathit{lo}$ is the longest step that was too short, or 0, ` +
+			`and $\mathit{hi}$ is the shortest that was too long; the search is $\mathit{bracketed}$ once there is such a step`))
 	}
 	return text
 }
@@ -168,13 +194,16 @@ func restart(s compare.Solver) Text {
 		return nil
 	}
 	text := prose(`the direction is replaced by $d_k = -g_k$ if it is not a finite descent direction`)
+	if s.Spec.Settings.Safeguard == solver.NoSafeguard {
+		text = prose(`the direction is replaced by $d_k = -g_k$ if it is not finite`)
+	}
 	switch solver.Restart(rule.Text) {
 	case solver.NoRestart:
 		return text
 	case solver.Powell:
 		return text.add(prose(`, or if $\vert g_k^T g_{k-1}\vert \ge 0.2\,\Vert g_k\Vert^2$`), cite("Powell, Math. Program. 12 (1977)"))
 	case solver.EveryN:
-		return text.add(prose(`, or if $n$ steps have been taken since the last restart`))
+		return text.add(prose(`, or if $n$ steps have been taken since the direction was last a multiple of $-g_k$`))
 	case solver.Adaptive:
 		return text.add(prose(`, or if $f$ has been quadratic along three steps in a row, after it was not`), cite("Dai and Kou, SIAM J. Optim. 23 (2013)"))
 	}
@@ -186,7 +215,7 @@ func carried(s compare.Solver) Text {
 	if _, found := inUse(s, "carry"); !found {
 		return nil
 	}
-	return words("the formulas keep numbers from step to step: ").add(carries(s, s.Spec.Settings.Carry, false))
+	return words("the formulas keep values from step to step: ").add(carries(s, s.Spec.Settings.Carry, false))
 }
 
 func carries(s compare.Solver, all map[string]solver.Carry, inSearch bool) Text {

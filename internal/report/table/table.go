@@ -41,7 +41,7 @@ type Column struct {
 	// LastInData moves the column to the end in CSV, so that the columns of
 	// earlier releases keep their positions.
 	LastInData bool
-	// Repeated marks a column that another table has too, for [Join].
+	// Repeated marks a column that [Join] leaves out, because another column tells the same.
 	Repeated bool
 }
 

@@ -16,7 +16,7 @@ func TestLoadPutsEachResultInItsPlace(t *testing.T) {
 	r := sweep.Load()
 	equal(t, "grid", grid(r), []string{"fr: 0 - - - 8 - - -", "sls: - 3 - - - - - 15"})
 	equal(t, "instances", r.Instances[3:5], []compare.Instance{{"tridia", 20, 1}, {"arwhead", 10, 0}})
-	equal(t, "constants", fmt.Sprint(r.Solvers[0].C, r.Solvers[1].C, r.Solvers[1].Variant), "NaN 0.5 [0.0001 r=1 strong-wolfe  quadratic powell slopes none      ]")
+	equal(t, "constants", fmt.Sprint(r.Solvers[0].C, r.Solvers[1].C, r.Solvers[1].Variant), "NaN 0.5 [0.0001 r=1 strong-wolfe  quadratic powell slopes none       ]")
 }
 
 func TestOneNameForTwoThingsIsNotMerged(t *testing.T) {

@@ -86,6 +86,8 @@ type Solver struct {
 	Variant  Variant
 	// Spec is nil for a solver from a file, and InUse is then empty.
 	Spec *messages.Solver
+	// SweepFile is the file or the shipped study that has the solver.
+	SweepFile string
 	// InUse lists the settings that can change the solver's results.
 	InUse []setting.Value
 }

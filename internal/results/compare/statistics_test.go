@@ -151,6 +151,7 @@ b,u,1,converged,1
 `)
 	equal(t, "tally", r.Tally(0), compare.Tally{
 		Solved: 1, Failed: 3, Errors: 1, Missing: 1, Reasons: []compare.Reason{{solver.Timeout, 2}, {solver.NonFinite, 1}},
+		Causes: []compare.Cause{{"timeout", 2}, {"non_finite", 1}},
 	})
 	comparison := r.Versus(1, 0, inIterations)
 	equal(t, "contests", comparison.Wins+comparison.Ties+comparison.Losses, 0)

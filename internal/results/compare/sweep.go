@@ -1,6 +1,9 @@
 package compare
 
 import (
+	"strings"
+
+	"github.com/cgsweep/cgsweep/configs"
 	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
@@ -30,11 +33,23 @@ func NewSweepBuilder(source Source, s *sweep.Sweep) *SweepBuilder {
 			}
 		}
 	}
+	file := fileOrStudy(s)
 	for _, one := range s.Solvers {
-		r.Solvers = append(r.Solvers, describe(one))
+		described := describe(one)
+		described.SweepFile = file
+		r.Solvers = append(r.Solvers, described)
 		r.runs = append(r.runs, make([]*Run, len(r.Instances)))
 	}
 	return &SweepBuilder{r, make(workerPool)}
+}
+
+// fileOrStudy returns what a command must be given to read the sweep again.
+func fileOrStudy(s *sweep.Sweep) string {
+	study := strings.TrimSuffix(s.File, ".yaml")
+	if _, text, isShipped := configs.Study(study); isShipped && strings.HasPrefix(s.Source, string(text)) {
+		return study
+	}
+	return printable(s.File)
 }
 
 // Add records the outcome of the task with that index in the sweep. The names are

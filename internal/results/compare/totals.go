@@ -17,6 +17,14 @@ type Tally struct {
 	Errors, Missing int
 	// Reasons split Failed by status, the most frequent first.
 	Reasons []Reason
+	// Causes are finer than Reasons. A run whose cause is not known counts under its status.
+	Causes []Cause
+}
+
+// A Cause counts the runs that failed in one way.
+type Cause struct {
+	Words string
+	Count int
 }
 
 // A Reason is a way of failing and how often it happened.
@@ -28,7 +36,7 @@ type Reason struct {
 // Tally counts the outcomes of solver s on all instances.
 func (r *Results) Tally(s int) Tally {
 	var tally Tally
-	reasons := make(map[solver.Status]int)
+	reasons, causes := make(map[solver.Status]int), make(map[string]int)
 	for _, run := range r.runs[s] {
 		switch {
 		case run == nil:
@@ -43,6 +51,7 @@ func (r *Results) Tally(s int) Tally {
 		default:
 			tally.Failed++
 			reasons[run.Status]++
+			causes[cmp.Or(run.Cause, string(run.Status))]++
 		}
 	}
 	for status, count := range reasons {
@@ -51,6 +60,10 @@ func (r *Results) Tally(s int) Tally {
 	slices.SortFunc(tally.Reasons, func(a, b Reason) int {
 		return cmp.Or(b.Count-a.Count, cmp.Compare(a.Status, b.Status))
 	})
+	for words, count := range causes {
+		tally.Causes = append(tally.Causes, Cause{words, count})
+	}
+	slices.SortFunc(tally.Causes, func(a, b Cause) int { return cmp.Or(b.Count-a.Count, cmp.Compare(a.Words, b.Words)) })
 	return tally
 }
 

@@ -21,6 +21,10 @@ type Run struct {
 	Worker            *Worker
 	// Error says why a run with status error could not be made.
 	Error string
+	// Cause says why a run failed, if that is known.
+	Cause string
+	// Claims holds the results of the solver's claims, in the order of their names.
+	Claims []solver.ClaimResult
 }
 
 // A Worker is where runs were made.
@@ -36,7 +40,7 @@ func (run *Run) Tried() bool { return run != nil && run.Status != solver.Error }
 
 // NewRun returns the run of an outcome, whose measures have the given names.
 func NewRun(o *messages.Outcome, unknown Set, measures []string) *Run {
-	run := new(Run)
+	run := &Run{Claims: o.Claims.Results()}
 	for k := range All {
 		switch c := &All[k]; {
 		case c.Kind == Packed:

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/cgsweep/cgsweep/pkg/messages"
+	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
 // A field holds one pointer into an outcome, of the type that its column's kind needs.
@@ -88,4 +89,20 @@ func (m *packedMeasures) unpack(blob []byte) {
 		values = append(values, math.Float64frombits(binary.BigEndian.Uint64(blob)))
 	}
 	*m = packedMeasures(messages.NewMeasures(values...))
+}
+
+// packedClaims are the big-endian fields of each result.
+type packedClaims messages.Claims
+
+func (c *packedClaims) pack() (blob []byte) {
+	if results := messages.Claims(*c).Results(); len(results) > 0 {
+		blob, _ = binary.Append(nil, binary.BigEndian, results) // it fails only for a type of no fixed size
+	}
+	return blob
+}
+
+func (c *packedClaims) unpack(blob []byte) {
+	results := make([]solver.ClaimResult, len(blob)/binary.Size(solver.ClaimResult{}))
+	_, _ = binary.Decode(blob, binary.BigEndian, results) // there are enough bytes
+	*c = packedClaims(messages.NewClaims(results...))
 }

@@ -78,6 +78,11 @@ var All = []Column{
 		func(r *Run) cell { return cell{text: &r.Error} }},
 	{"measures", Packed, 2, 0,
 		func(o *messages.Outcome) field { return field{list: (*packedMeasures)(&o.Measures)} }, nil},
+	{"cause", Text, 3, 0,
+		func(o *messages.Outcome) field { return field{text: &o.Cause} },
+		func(r *Run) cell { return cell{text: &r.Cause} }},
+	{"claims", Packed, 3, 0,
+		func(o *messages.Outcome) field { return field{list: (*packedClaims)(&o.Claims)} }, nil},
 }
 
 // ReleasedOrder begins results.csv. Released columns keep their positions, so the

@@ -10,6 +10,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/testkit"
 	"github.com/cgsweep/cgsweep/pkg/messages"
+	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
 // filled returns an outcome in which every column has a value of its own.
@@ -25,12 +26,18 @@ func filled() (o messages.Outcome) {
 		}
 	}
 	o.Measures = messages.NewMeasures(1, math.NaN())
+	o.Claims = messages.NewClaims(solver.ClaimResult{Checked: 3, Violations: 1, Bound: -0.5, Margins: [4]float64{math.Inf(1)}})
 	return o
 }
 
 func TestTheColumnsAreTheKeysOfAnOutcomeInJSON(t *testing.T) {
 	var values map[string]json.RawMessage
 	testkit.Check(t, json.Unmarshal(testkit.Must(json.Marshal(filled()))(t), &values))
+	var back messages.Outcome
+	testkit.Check(t, json.Unmarshal(testkit.Must(json.Marshal(filled()))(t), &back))
+	if back != filled() {
+		t.Errorf("JSON has changed the outcome to %+v", back)
+	}
 	var names []string
 	for _, c := range All {
 		names = append(names, c.Name)

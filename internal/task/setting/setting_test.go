@@ -36,6 +36,11 @@ var changes = map[string][]change{
 	"Acceleration":   {func(s *solver.Settings) { s.Acceleration = solver.Andrei }},
 	"Preconditioner": {func(s *solver.Settings) { s.Preconditioner = "diagonal" }, func(s *solver.Settings) { s.Preconditioner = "lbfgs-diagonal" }},
 	"Pairs":          {func(s *solver.Settings) { s.Pairs = 2 }},
+	"Safeguard":      {func(s *solver.Settings) { s.Safeguard = solver.NoSafeguard }},
+	"Claims": {
+		func(s *solver.Settings) { s.Claims = map[string]string{"a": "dot(g, d_new) < 0"} },
+		func(s *solver.Settings) { s.Claims = map[string]string{"a": "dot(g, d_new) < -norm(g)^2"} },
+	},
 	"LineSearch": {
 		func(s *solver.Settings) { s.LineSearch, s.Search = solver.Wolfe, nil },
 		func(s *solver.Settings) { s.LineSearch, s.Search = solver.Bisection, nil },
@@ -59,6 +64,7 @@ var changes = map[string][]change{
 		search(func(s *solver.Search) { s.Search, s.Curvature = solver.Backtracking, "" }),
 		search(func(s *solver.Search) { s.Decrease = "f <= f_prev + 0.6*alpha*dot(g_prev, d)" }),
 		search(func(s *solver.Search) { s.Curvature = "abs(dot(g, d)) <= -sigma*dot(g_prev, d)" }),
+		search(func(s *solver.Search) { s.Next = "if(bracketed, lo + (hi - lo)/3, 3*alpha)" }),
 		search(func(s *solver.Search) { s.Where["share"] = "0.55" }),
 		search(func(s *solver.Search) { s.Carry["level"] = solver.Carry{Start: "1", Next: "0.6/delta"} }),
 	},

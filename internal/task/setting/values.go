@@ -20,6 +20,12 @@ type Value struct {
 	IsFormula bool
 }
 
+// usualSafeguard is left out of labels, ids and reports, which had no such setting before.
+var usualSafeguard = Value{Key: "safeguard", Text: string(solver.Descent)}
+
+// IsOptional reports whether [InUse] lists the setting only for a solver that asks for it.
+func (v Value) IsOptional() bool { return v.Key == "when" || v.Key == usualSafeguard.Key }
+
 // InUse lists the settings that can change a solver's results, in the order of [All].
 // The traits come from [solver.Build].
 func InUse(settings solver.Settings, traits solver.Traits) []Value {
@@ -27,7 +33,7 @@ func InUse(settings solver.Settings, traits solver.Traits) []Value {
 	values := make([]Value, 0, len(traits.Keys))
 	for _, s := range All(slices.Sorted(maps.Keys(settings.Params))...) {
 		if s.AppliesTo(traits) {
-			if v := s.ValueIn(&settings); v.Text != "" {
+			if v := s.ValueIn(&settings); v.Text != "" && v != usualSafeguard {
 				values = append(values, v)
 			}
 		}
