@@ -117,8 +117,9 @@ func (b *Bucket) makeRoom(ctx context.Context, file problem.File) error {
 		}
 	}
 	_, err := b.conn.JetStream.CreateOrUpdateObjectStore(ctx, config)
-	if hasCode(err, streamOffline) {
-		// The servers that hold it are down. A new bucket goes to others.
+	if hasCode(err, streamOffline) || errors.Is(err, context.DeadlineExceeded) {
+		// The servers that hold it are down, which the others may notice only after
+		// minutes. A new bucket goes to those that are left.
 		_ = b.delete(ctx) // they cannot confirm this
 		_, err = b.conn.JetStream.CreateOrUpdateObjectStore(ctx, config)
 	}

@@ -80,24 +80,22 @@ func (c *Conn) NewDownload(file problem.File) *Download {
 
 // Find looks the file up. It must succeed before each call of [Download.Continue].
 func (d *Download) Find(ctx context.Context) error {
-	return noFileIfMissing(d.patience.try(ctx, func(ctx context.Context) error {
-		bucket, err := d.conn.JetStream.ObjectStore(ctx, bucketName(d.conn.Namespace))
-		if err != nil {
-			return err
-		}
-		object, err := bucket.GetInfo(ctx, d.file.Hash)
-		if err != nil {
-			return err
-		} else if object.Size != uint64(d.file.Size) {
-			return fmt.Errorf("%w: its copy has another size", ErrNoFile)
-		}
-		if d.object == nil || !d.object.ModTime.Equal(object.ModTime) {
-			d.restart() // another copy has other sequence numbers
-		}
-		d.object = object
-		d.stream, err = d.conn.JetStream.Stream(ctx, bucketStream(d.conn.Namespace))
-		return err
-	}))
+	bucket, err := d.conn.JetStream.ObjectStore(ctx, bucketName(d.conn.Namespace))
+	if err != nil {
+		return noFileIfMissing(err)
+	}
+	object, err := bucket.GetInfo(ctx, d.file.Hash)
+	if err != nil {
+		return noFileIfMissing(err)
+	} else if object.Size != uint64(d.file.Size) {
+		return fmt.Errorf("%w: its copy has another size", ErrNoFile)
+	}
+	if d.object == nil || !d.object.ModTime.Equal(object.ModTime) {
+		d.restart() // another copy has other sequence numbers
+	}
+	d.object = object
+	d.stream, err = d.conn.JetStream.Stream(ctx, bucketStream(d.conn.Namespace))
+	return noFileIfMissing(err)
 }
 
 func (d *Download) restart() {

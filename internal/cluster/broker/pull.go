@@ -50,7 +50,8 @@ func (c *Conn) Pull(ctx context.Context, pull Pull, accept func(*nats.Msg)) erro
 		message, err := nextMessage(ctx, inbox, step)
 		switch {
 		case errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil:
-			if silence += step; silence > pull.Wait+pull.Patience || c.ping(ctx) != nil || c.Stats().Reconnects != reconnects {
+			silence += step
+			if silence > pull.Wait+pull.Patience || c.ping(ctx) != nil || c.Stats().Reconnects != reconnects {
 				return nats.ErrTimeout
 			}
 		case err != nil:

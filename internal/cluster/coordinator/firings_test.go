@@ -87,7 +87,8 @@ func TestFiringsAreComparedAndTheOldOnesRemoved(t *testing.T) {
 		r.tick()
 		date := fmt.Sprintf("2027-01-01-%02d00", hour)
 		sent.expect(t, notify.KindFinished, fmt.Sprintf(`"nightly-%s" has finished: %s.`, date, outcomes))
-		if r.expectFirings(date); reports.String() != "nightly-"+date {
+		r.expectFirings(date)
+		if reports.String() != "nightly-"+date {
 			t.Errorf("the reports are %s", reports)
 		}
 	}

@@ -104,7 +104,8 @@ func (s site) expect(method, host, path string, code int, parts ...string) {
 	rest := string(body)
 	for _, part := range parts {
 		var found bool
-		if _, rest, found = strings.Cut(rest, part); !found {
+		_, rest, found = strings.Cut(rest, part)
+		if !found {
 			s.Fatalf("%s lacks %q, or has it too early:\n%.4000s", path, part, body)
 		}
 	}

@@ -4,8 +4,10 @@ package systemtest
 
 import (
 	"fmt"
+	"net/http"
 	"os"
 	"strings"
+	"syscall"
 	"testing"
 
 	"github.com/nats-io/jwt/v2"
@@ -53,11 +55,12 @@ func TestIntegrationBrokerRestarted(t *testing.T) {
 	}
 }
 
-func TestIntegrationClusterLeaderKilled(t *testing.T) {
-	s := workSite(t)
+// startCluster starts three NATS servers, and returns their URLs and their processes by name.
+func (s site) startCluster() (string, map[string]*proc) {
 	var urls, routes []string
 	for range 3 {
-		urls, routes = append(urls, s.freeAddress()), append(routes, s.freeAddress())
+		urls = append(urls, s.freeAddress())
+		routes = append(routes, s.freeAddress())
 	}
 	servers := map[string]*proc{}
 	for i := range 3 {
@@ -68,8 +71,13 @@ func TestIntegrationClusterLeaderKilled(t *testing.T) {
 	for _, server := range servers {
 		server.says("metadata leader")
 	}
+	return strings.Join(urls, ","), servers
+}
 
-	run, w := s.runOn(strings.Join(urls, ","))
+func TestIntegrationClusterLeaderKilled(t *testing.T) {
+	s := workSite(t)
+	urls, servers := s.startCluster()
+	run, w := s.runOn(urls)
 	queue := testkit.Must(w.Conn.JetStream.Stream(t.Context(), messages.DefaultNamespace.Stream()))(t).CachedInfo()
 	if queue.Config.Replicas != 3 {
 		t.Errorf("the queue has %d replicas", queue.Config.Replicas)
@@ -78,6 +86,71 @@ func TestIntegrationClusterLeaderKilled(t *testing.T) {
 	s.expectUnfinished()
 	run.exits(0)
 	s.expectUndisturbed()
+}
+
+func TestIntegrationFilesOutlastTheirNode(t *testing.T) {
+	for name, replicas := range map[string]int{"with three replicas": 3, "with one replica": 1} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			s := newSite(t)
+			s.writeMatrix("A.npy", 4000, 100, 1)
+			s.write("fit.yaml", leastSquares(1)+"\n  - {name: large, data: {A: A.npy}, dimensions: 2e6, start: 0, f: 'sum(i = 1..n, (x[i] - A[1, 1])^2)'}")
+			urls, servers := s.startCluster()
+			run, w := s.start("coordinator run fit.yaml --workers 0 --nats %s", urls), s.watch(urls, "")
+			// This worker is too small for the last task.
+			first := s.start("worker --nats %s --slots 1 --memory 100MB", urls)
+			w.until("the small tasks are done", beyond(1))
+			first.signal(syscall.SIGTERM).exits(0)
+
+			bucket := testkit.Must(w.Conn.JetStream.Stream(t.Context(), "OBJ_cgsweep-files"))(t)
+			config := bucket.CachedInfo().Config
+			if config.Replicas != 3 {
+				t.Errorf("the files have %d replicas", config.Replicas)
+			}
+			config.Replicas = replicas // one is what a cluster without room for more allows
+			bucket = testkit.Must(w.Conn.JetStream.UpdateStream(t.Context(), config))(t)
+			var holder string
+			s.await("the replicas have settled", func() bool {
+				info, err := bucket.Info(t.Context())
+				if err != nil {
+					return false
+				}
+				holder = info.Cluster.Leader
+				return holder != "" && len(info.Cluster.Replicas) == replicas-1
+			})
+			servers[holder].kill()
+			s.start("worker --nats %s --slots 1 --memory 2GB", urls)
+			run.exits(0).says("computed=3 errors=0")
+		})
+	}
+}
+
+func TestIntegrationAClusterWithoutAQuorumIsNotReady(t *testing.T) {
+	t.Parallel()
+	s := newSite(t)
+	urls, servers := s.startCluster()
+	web := s.freeAddress()
+	s.start("coordinator serve --workers 0 --nats %s --http %s", urls, web)
+	awaitReadiness := func(want int) {
+		s.await(fmt.Sprint("/readyz answers ", want), func() bool {
+			code, _ := s.get(web, "/readyz")
+			return code == want
+		})
+	}
+	awaitReadiness(http.StatusOK)
+	servers["node0"].kill()
+	servers["node1"].kill()
+	awaitReadiness(http.StatusServiceUnavailable)
+	s.await("status says that it cannot use JetStream", func() bool {
+		p := s.start("coordinator status")
+		<-p.exited
+		return p.cmd.ProcessState.Success() && strings.Contains(p.output(), "not ready: the coordinator is waiting for the NATS server to take tasks")
+	})
+	if code, text := s.get(web, "/healthz"); code != http.StatusOK || !strings.HasPrefix(text, "not ready") {
+		t.Errorf("/healthz answers %d %q", code, text)
+	}
+	s.startNATS("node0")
+	awaitReadiness(http.StatusOK)
 }
 
 func TestIntegrationCredentialsFiles(t *testing.T) {

@@ -39,7 +39,8 @@ func TestIntegrationRunsKilledAtRandomGiveTheSameBits(t *testing.T) {
 				continuations += strings.Count(run.output(), continued)
 			}
 			last := s.start("coordinator run long.yaml").exits(0)
-			if continuations += strings.Count(last.output(), continued); continuations != kills {
+			continuations += strings.Count(last.output(), continued)
+			if continuations != kills {
 				t.Errorf("after %d kills, the task continued %d times", kills, continuations)
 			}
 			want := s.results("undisturbed")

@@ -62,7 +62,8 @@ func TestFreshAndDeleteRemoveTheCheckpointsOfARun(t *testing.T) {
 	s.write("endless.yaml", endlessTask)
 	interrupted := func(flags string) (file string) {
 		run := s.start("coordinator run endless.yaml --checkpoints saved --checkpoint-every 20ms --log-level debug %s", flags)
-		if run.says("saved a checkpoint").signal(syscall.SIGTERM).exits(130); strings.Contains(run.output(), continued) {
+		run.says("saved a checkpoint").signal(syscall.SIGTERM).exits(130)
+		if strings.Contains(run.output(), continued) {
 			t.Errorf("the run with %q used a checkpoint", flags)
 		}
 		if files := s.filesIn("saved"); len(files) != 1 {

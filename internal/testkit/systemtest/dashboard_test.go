@@ -43,7 +43,7 @@ func TestIntegrationDashboardInChromium(t *testing.T) {
 	s.start("coordinator schedule add quickstart --cron @yearly").exits(0)
 	shows("[data-name=work]", fmt.Sprintf("0 of %d tasks", workloadTasks))
 	shows("#schedules", "quickstart")
-	s.worker(svc.address, "--name steady")
+	s.worker(svc.address, "--name steady --checkpoints saved --checkpoint-every 2s")
 	shows("[data-name=work]", fmt.Sprintf("%d of %[1]d tasks · 100%%", workloadTasks))
 	shows("[data-name=work] .badge", "finished")
 
@@ -56,6 +56,10 @@ func TestIntegrationDashboardInChromium(t *testing.T) {
 	doomed.kill()
 	shows("[data-name=doomed] .badge", "gone")
 	shows("[data-name=steady] .badge", "busy")
+	shows("[data-name=work]", "solved")
+	shows("#throughput", "Results stored")
+	shows("[data-name=steady]", "‖g‖ in the last")
+	shows("[data-name=steady]", "checkpoint")
 	browser.Look("dashboard")
 	s.start("coordinator cancel endless").exits(0)
 

@@ -154,8 +154,10 @@ func TestIntegrationTaskThatKillsItsWorker(t *testing.T) {
 }
 
 // peakMemory returns the most that a running process has had resident.
-func (p *proc) peakMemory() (bytes int64) {
-	_, line, _ := strings.Cut(string(testkit.Must(os.ReadFile(fmt.Sprintf("/proc/%d/status", p.cmd.Process.Pid)))(p)), "VmHWM:")
+func (p *proc) peakMemory() int64 { return p.memory("VmHWM:") }
+
+func (p *proc) memory(key string) (bytes int64) {
+	_, line, _ := strings.Cut(string(testkit.Must(os.ReadFile(fmt.Sprintf("/proc/%d/status", p.cmd.Process.Pid)))(p)), key)
 	testkit.Must(fmt.Sscan(line, &bytes))(p)
 	return bytes << 10
 }

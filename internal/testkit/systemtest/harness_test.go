@@ -114,7 +114,11 @@ type proc struct {
 // start runs a command line that needs no quoting.
 func (s site) start(format string, values ...any) *proc {
 	words := strings.Fields(fmt.Sprintf(format, values...))
-	return s.launch(exec.Command(filepath.Join(bin, words[0]), words[1:]...))
+	return s.launch(command(words[0], words[1:]...))
+}
+
+func command(program string, arguments ...string) *exec.Cmd {
+	return exec.Command(filepath.Join(bin, program), arguments...)
 }
 
 func (s site) launch(cmd *exec.Cmd) *proc {
