@@ -57,7 +57,7 @@ func (s *Store) Sweeps(ctx context.Context) (all []Summary, err error) {
 	err = s.read(ctx, "list the sweeps", func(tx *sql.Tx) error {
 		all, err = s.summaries(ctx, tx, `ORDER BY id`)
 		for i := range all {
-			if err == nil && !all[i].isComplete() {
+			if err == nil && !all[i].IsComplete() {
 				err = s.completeTally(ctx, tx, &all[i])
 			}
 		}

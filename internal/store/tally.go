@@ -39,8 +39,8 @@ func (t *Tally) Add(other Tally) {
 	t.Failed += other.Failed
 }
 
-// isComplete is false for a sweep of an earlier format, which has only Done and Errors.
-func (t Tally) isComplete() bool { return t.Errors+t.Solved+t.Failed == t.Done }
+// IsComplete is false for a tally of an earlier release, which has only Done and Errors.
+func (t Tally) IsComplete() bool { return t.Errors+t.Solved+t.Failed == t.Done }
 
 // completeTally counts the solved and the failed runs of a sweep of an earlier format.
 func (s *Store) completeTally(ctx context.Context, tx *sql.Tx, summary *Summary) error {

@@ -24,29 +24,31 @@ import (
 const (
 	mostSweeps      = 100
 	mostWorkerTasks = 8
+	mostCurves      = 32
 )
 
 //go:embed overview.html
 var overviewSource string
 
 var overviewTemplate = template.Must(template.New("").Funcs(template.FuncMap{
-	"comma":       comma,
-	"outcomes":    status.Outcomes,
-	"share":       share,
-	"throughput":  throughput,
-	"convergence": convergence,
-	"size":        func(bytes int64) string { return bytesize.Size(bytes).String() },
-	"escape":      url.PathEscape,
-	"percent":     percent,
-	"duration":    duration,
-	"norm":        norm,
-	"inZone":      inZone,
+	"comma":      comma,
+	"outcomes":   status.Outcomes,
+	"share":      share,
+	"throughput": throughput,
+	"size":       func(bytes int64) string { return bytesize.Size(bytes).String() },
+	"escape":     url.PathEscape,
+	"percent":    percent,
+	"duration":   duration,
+	"norm":       norm,
+	"inZone":     inZone,
 }).Parse(overviewSource))
 
 // An overview is a snapshot in the order and the size of the page.
 type overview struct {
 	status.Snapshot
 	OlderSweeps int
+	// curvesAbove is the time that a task must have run to get a curve.
+	curvesAbove time.Duration
 }
 
 func (d Dashboard) overview(part string) http.HandlerFunc {
@@ -68,7 +70,22 @@ func arrange(snapshot status.Snapshot) overview {
 	slices.SortStableFunc(sweeps, lastIf(func(s status.Sweep) bool { return s.State != store.Running }))
 	snapshot.Sweeps = sweeps[:min(len(sweeps), mostSweeps)]
 	snapshot.Workers = slices.SortedStableFunc(slices.Values(snapshot.Workers), lastIf(func(w status.Worker) bool { return w.Gone }))
-	return overview{snapshot, len(sweeps) - len(snapshot.Sweeps)}
+	elapsed := make([]time.Duration, mostCurves+1) // the zeros count if there are few tasks
+	for _, w := range snapshot.Workers {
+		for _, t := range w.Tasks {
+			elapsed = append(elapsed, t.Elapsed)
+		}
+	}
+	slices.Sort(elapsed)
+	return overview{snapshot, len(sweeps) - len(snapshot.Sweeps), elapsed[len(elapsed)-1-mostCurves]}
+}
+
+// Curve returns the gradient norms of one of the longest tasks, and nil for the others.
+func (o overview) Curve(t status.Task) *curve {
+	if t.Elapsed <= o.curvesAbove {
+		return nil
+	}
+	return convergence(t.GradNorms)
 }
 
 func lastIf[T any](test func(T) bool) func(a, b T) int {

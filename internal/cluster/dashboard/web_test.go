@@ -140,6 +140,19 @@ func TestOverviewKeepsRunningSweepsWhenItIsFull(t *testing.T) {
 	}
 }
 
+func TestOnlyTheLongestTasksGetACurve(t *testing.T) {
+	snapshot := moment()
+	long := snapshot.Workers[1].Tasks[1]
+	for range mostCurves {
+		long.Elapsed += time.Second
+		snapshot.Workers = append(snapshot.Workers, status.Worker{Tasks: []status.Task{long}})
+	}
+	page := arrange(snapshot)
+	if page.Curve(snapshot.Workers[1].Tasks[1]) != nil || page.Curve(snapshot.Workers[2].Tasks[0]) == nil {
+		t.Error("the curves are not those of the longest tasks")
+	}
+}
+
 func TestReportSoFar(t *testing.T) {
 	s := serve(t)
 	s.get("/"+sweepPath, http.StatusOK, "still running", "Missing: 3 of 4 results", "4321")

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -105,7 +106,11 @@ func printSweeps(out columns, sweeps []status.Sweep) {
 		} else if sw.State == store.Running {
 			eta = formatETA(sw.ETA)
 		}
-		out.rowf("%s\t%s\t%d/%d\t%d\t%s\t%d\t%d", sw.Name, sw.State, sw.Done, sw.Tasks, sw.Errors, eta, sw.Solved, sw.Failed)
+		solved, failed := "-", "-"
+		if sw.IsComplete() {
+			solved, failed = strconv.Itoa(sw.Solved), strconv.Itoa(sw.Failed)
+		}
+		out.rowf("%s\t%s\t%d/%d\t%d\t%s\t%s\t%s", sw.Name, sw.State, sw.Done, sw.Tasks, sw.Errors, eta, solved, failed)
 	}
 	for _, sw := range sweeps {
 		printReason(out, sw.Summary)
