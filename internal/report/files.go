@@ -13,6 +13,7 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 )
@@ -36,7 +37,9 @@ const mostWriters = 4
 func saveAll(ctx context.Context, dir string, files []file) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(min(runtime.GOMAXPROCS(0), mostWriters))
-	for _, f := range files {
+	// PNG files follow each other, so that they can use the same memory.
+	byKind := func(a, b file) int { return strings.Compare(filepath.Ext(a.name), filepath.Ext(b.name)) }
+	for _, f := range slices.SortedStableFunc(slices.Values(files), byKind) {
 		group.Go(func() error {
 			if err := ctx.Err(); err != nil {
 				return err

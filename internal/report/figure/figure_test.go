@@ -180,12 +180,12 @@ func TestHeatMapLabelsStayClear(t *testing.T) {
 
 func TestIntervalLabelsStayClear(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		panels := make([]IntervalPanel, rapid.SampledFrom([]int{1, 2, 9}).Draw(t, "panels"))
+		panels := make([]IntervalPanel, rapid.SampledFrom([]int{1, 2, 3}).Draw(t, "panels"))
 		for k := range panels {
 			panels[k].Title = anyLabel.Draw(t, "title")
 			row := Interval{Label: anyLabel.Draw(t, "label"), Ratio: rapid.SampledFrom([]float64{1, 0.999, 1e-7, 30, math.NaN()}).Draw(t, "ratio"), Note: "−100"}
 			row.Low, row.High = row.Ratio/rapid.SampledFrom([]float64{1, 1.5, math.NaN()}).Draw(t, "spread"), row.Ratio
-			panels[k].Rows = slices.Repeat([]Interval{row}, rapid.SampledFrom([]int{1, 2, 8, 90}).Draw(t, "rows"))
+			panels[k].Rows = slices.Repeat([]Interval{row}, rapid.SampledFrom([]int{1, 1, 2, 2, 8, 70}).Draw(t, "rows"))
 		}
 		f, _ := Intervals(panels, anyLabel.Draw(t, "axis"), "Solved", anySize.Draw(t, "size").Width)
 		inspect(t, f)

@@ -5,39 +5,96 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 	"image"
-	"image/png"
 	"io"
 	"math"
 	"slices"
+	"sync"
 
 	"git.sr.ht/~sbinet/gg"
+	"github.com/klauspost/compress/zlib"
 	"gonum.org/v1/plot/vg/vgimg"
 )
 
 const dpi = 300
 
+// A pngWorkspace is used again, because clearing fresh memory for each picture takes longer than drawing it.
+type pngWorkspace struct {
+	pixels     []byte
+	compressor *zlib.Writer
+}
+
+var pngWorkspaces = sync.Pool{New: func() any {
+	compressor, _ := zlib.NewWriterLevel(nil, zlib.BestSpeed) // the level is valid
+	return &pngWorkspace{compressor: compressor}
+}}
+
 // WritePNG writes the figure at 300 dots per inch.
 func (f Figure) WritePNG(w io.Writer) error {
-	// If it is not given a picture, vgimg allocates one twice.
-	picture := image.NewRGBA(image.Rect(0, 0, int(math.Round(f.width.Dots(dpi))), int(math.Round(f.height.Dots(dpi)))))
+	space := pngWorkspaces.Get().(*pngWorkspace)
+	defer pngWorkspaces.Put(space)
+	width, height := int(math.Round(f.width.Dots(dpi))), int(math.Round(f.height.Dots(dpi)))
+	size := 4 * width * height
+	if cap(space.pixels) < size {
+		space.pixels = make([]byte, size, size+size/4) // the figures of a report differ a little in height
+	}
+	picture := &image.RGBA{Pix: space.pixels[:size], Stride: 4 * width, Rect: image.Rect(0, 0, width, height)}
 	painter := gg.NewContextForRGBA(picture)
 	painter.SetLineCapButt()
 	painter.InvertY()
 	f.drawOn(vgimg.NewWith(vgimg.UseImageWithContext(picture, painter), vgimg.UseDPI(dpi)))
+	return space.encode(w, picture)
+}
 
-	var file bytes.Buffer
-	if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&file, picture); err != nil {
+// encode writes an opaque picture. Package png would try five filters on every row, which
+// took half the time of a small report, and it cannot state the resolution. Without that,
+// word processors and the checks of journals assume 72 dpi.
+func (space *pngWorkspace) encode(w io.Writer, picture *image.RGBA) error {
+	var data bytes.Buffer
+	space.compressor.Reset(&data)
+	above, filtered := make([]byte, picture.Stride), make([]byte, 1+3*picture.Rect.Dx())
+	for row := range slices.Chunk(picture.Pix, picture.Stride) {
+		filterUp(filtered, row, above)
+		if _, err := space.compressor.Write(filtered); err != nil {
+			return err
+		}
+		above = row
+	}
+	if err := space.compressor.Close(); err != nil {
 		return err
 	}
-	const header = 33 // the signature and the IHDR chunk
-	_, err := w.Write(slices.Insert(file.Bytes(), header, resolutionChunk()...))
+	const bitsPerColour, withoutAlpha, inMetres = 8, 2, 1
+	number := func(n int) []byte { return binary.BigEndian.AppendUint32(nil, uint32(n)) }
+	perMetre := number(int(math.Round(dpi / 0.0254)))
+	file := []byte("\x89PNG\r\n\x1a\n")
+	file = appendChunk(file, "IHDR", slices.Concat(number(picture.Rect.Dx()), number(picture.Rect.Dy()), []byte{bitsPerColour, withoutAlpha, 0, 0, 0}))
+	file = appendChunk(file, "pHYs", slices.Concat(perMetre, perMetre, []byte{inMetres}))
+	file = appendChunk(file, "IDAT", data.Bytes())
+	_, err := w.Write(appendChunk(file, "IEND", nil))
 	return err
 }
 
-// resolutionChunk states the dots per metre, which Go's encoder does not. Without
-// it, word processors and the checks of journals assume 72 dpi.
-func resolutionChunk() []byte {
-	perMetre := binary.BigEndian.AppendUint32(nil, uint32(math.Round(dpi/0.0254)))
-	body := slices.Concat([]byte("pHYs"), perMetre, perMetre, []byte{1})
-	return binary.BigEndian.AppendUint32(append([]byte{0, 0, 0, 9}, body...), crc32.ChecksumIEEE(body))
+// filterUp writes the number of PNG's filter "Up", and then the row's red, green and blue
+// minus those of the row above. In a figure, most stretches equal those above them.
+func filterUp(filtered, row, above []byte) {
+	const up, stretch = 2, 4 * 32
+	clear(filtered)
+	filtered[0] = up
+	for first := 0; first < len(row); first += stretch {
+		end := min(first+stretch, len(row))
+		if bytes.Equal(row[first:end], above[first:end]) {
+			continue
+		}
+		for from, to := first, 1+first/4*3; from < end; from, to = from+4, to+3 {
+			filtered[to] = row[from] - above[from]
+			filtered[to+1] = row[from+1] - above[from+1]
+			filtered[to+2] = row[from+2] - above[from+2]
+		}
+	}
+}
+
+func appendChunk(file []byte, kind string, content []byte) []byte {
+	file = binary.BigEndian.AppendUint32(file, uint32(len(content)))
+	start := len(file)
+	file = append(append(file, kind...), content...)
+	return binary.BigEndian.AppendUint32(file, crc32.ChecksumIEEE(file[start:]))
 }
