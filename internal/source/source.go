@@ -59,6 +59,9 @@ type Setting struct {
 	Separates bool
 }
 
+// SeedSuffix follows the name of a random array in the setting for its seed.
+const SeedSuffix = ".seed"
+
 // Inputs are what a compiled problem has read or generated.
 type Inputs struct {
 	Arrays []Array

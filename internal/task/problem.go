@@ -66,7 +66,8 @@ func (p *Problem) Image() *restore.Problem { return p.compiled.Inputs().Image }
 // dimensions, its tasks have the same ID, Memory and Cost. An outline cannot be
 // checked or run.
 func (p *Problem) Outline(dimensions []int) *Problem {
-	if len(p.Spec.Files()) == 0 {
+	const fewBytes = 128 << 10
+	if len(p.Spec.Files()) == 0 && p.SharedMemory <= fewBytes {
 		return p // small, and it may have a million dimensions
 	}
 	outline := *p

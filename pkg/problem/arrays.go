@@ -3,12 +3,15 @@ package problem
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
 	"regexp"
 	"runtime"
 	"slices"
+	"strings"
 	"sync"
 	"weak"
 
@@ -52,9 +55,17 @@ func (s dataSet) memory() (bytes int64) {
 	return bytes
 }
 
+// scratch is the most that reading one array needed.
+func (s dataSet) scratch() (bytes int64) {
+	for _, table := range s {
+		bytes = max(bytes, table.Scratch)
+	}
+	return bytes
+}
+
 func (s dataSet) sizes() (sizes []source.Array) {
 	for _, name := range slices.Sorted(maps.Keys(s)) {
-		size := source.Array{Name: name, Rows: s[name].Rows, Cols: s[name].Cols, NonZeros: -1}
+		size := source.Array{Name: name, Rows: s[name].Rows, Cols: s[name].Cols, NonZeros: -1, Layout: strings.Join(s[name].Layout, ", ")}
 		if s[name].IsSparse() {
 			size.NonZeros = len(s[name].Values)
 		}
@@ -64,29 +75,60 @@ func (s dataSet) sizes() (sizes []source.Array) {
 }
 
 func (d Data) load(contents Contents, asVector bool) (*datafile.Table, error) {
+	hasFile, isRandom := d.File != File{}, d.Random != Random{}
 	switch {
-	case d.File == (File{}):
-		return d.writtenOut(asVector)
-	case len(d.Values) > 0:
+	case hasFile && len(d.Values) > 0:
 		return nil, fmt.Errorf("give either numbers or the file %s, not both", d.File.Name)
+	case isRandom && (hasFile || len(d.Values) > 0):
+		return nil, errors.New("random numbers cannot also have a file or values")
+	case !hasFile && !d.Selection.isZero():
+		return nil, errors.New("a selection needs a file")
+	case !hasFile && !isRandom:
+		return d.writtenOut(asVector)
 	}
+	id := d.id(asVector)
+	if table := tablesInUse.find(id); table != nil && (isRandom || contents != nil) {
+		return table, nil
+	}
+	table, err := d.read(contents, asVector)
+	if err != nil {
+		return nil, err
+	}
+	table.ID = id
+	return tablesInUse.add(table), nil
+}
+
+// id stands for the numbers of a file or of random data, in the ids of tasks.
+func (d Data) id(asVector bool) string {
 	id := "file " + d.File.Hash
+	switch {
+	case d.Random != Random{} && d.Random.Rows > 1:
+		return d.Random.id()
+	case d.Random != Random{}:
+		id = d.Random.id()
+	case !d.Selection.isZero():
+		selection, _ := json.Marshal(d.Selection) // reading refuses a value that is not finite
+		id += fmt.Sprintf(" selection %x", sha256.Sum256(selection))
+	}
 	if asVector {
 		id += " as a vector"
 	}
-	if table := tablesInUse.find(id); table != nil && contents != nil {
-		return table, nil
+	return id
+}
+
+func (d Data) read(contents Contents, asVector bool) (*datafile.Table, error) {
+	if d.Random != (Random{}) {
+		return d.Random.generate(asVector)
 	}
 	content, err := contents.read(d.File)
 	if err != nil {
 		return nil, err
 	}
-	table, err := datafile.Read(content, asVector)
+	table, err := datafile.Read(content, d.Selection.forReader(asVector))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", d.File.Name, err)
 	}
-	table.ID = id
-	return tablesInUse.add(table), nil
+	return table, nil
 }
 
 func (d Data) writtenOut(asVector bool) (*datafile.Table, error) {

@@ -48,7 +48,7 @@ func TestProblemsShareTheNumbersOfAFileAndCountThemOnce(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if p.SharedMemory() != 400_000 || p.Memory(1) < 400_000 {
+		if p.SharedMemory() != 400_000+file.Size || p.Memory(1) < p.SharedMemory() {
 			t.Errorf("the memory is %d, of which %d is shared", p.Memory(1), p.SharedMemory())
 		}
 		problems = append(problems, p)
@@ -104,6 +104,7 @@ func TestAllThatChangesAResultIsPartOfTheIdentity(t *testing.T) {
 	var texts []string
 	for _, entry := range []string{
 		`data: {v: [1, 2, 3, 4]}`, `data: {v: [1, 2, 3, 5]}`, `data: {v: [[1, 2], [3, 4]]}`,
+		`data: {v: {normal: [4, 1]}}`, `data: {v: {normal: [4, 1], seed: 1}}`, `data: {v: {uniform: [4, 1]}}`, `data: {v: {normal: [4, 2]}}`,
 		`data: {v: [1, 2, 3, 4]}, measures: {a: "x[1]"}`, `data: {v: [1, 2, 3, 4]}, measures: {b: "x[1]"}`, `data: {v: [1, 2, 3, 4]}, measures: {a: "2*x[1]"}`,
 	} {
 		var d, again Definition

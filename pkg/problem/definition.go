@@ -21,10 +21,14 @@ type Definition struct {
 	// Params holds numbers that the formulas use by name. For a SIF file, it replaces the
 	// defaults of the parameters that the file marks with $-PARAMETER.
 	Params map[string]float64 `json:"params,omitempty" yaml:"params,omitempty,flow"`
-	// Restore is a PNG or JPEG image. The problem is to restore it after the share
+	// Restore is an image. The problem is to restore it after the share
 	// Noise of its pixels has been turned black or white.
 	Restore File    `json:"restore,omitzero" yaml:"restore,omitempty"`
 	Noise   float64 `json:"noise,omitempty" yaml:"noise,omitempty"`
+	// Alpha smooths the objective of an image, and is 100 if it is 0. Window is the width
+	// of the median filter's largest window, and is 39 if it is 0.
+	Alpha  float64 `json:"alpha,omitempty" yaml:"alpha,omitempty"`
+	Window int     `json:"window,omitempty" yaml:"window,omitempty"`
 	// Where maps the names of sub-expressions to their formulas.
 	Where map[string]string `json:"where,omitempty" yaml:"where,omitempty"`
 	Start Point             `json:"start" yaml:"start,flow"`

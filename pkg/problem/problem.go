@@ -64,7 +64,7 @@ func CompileWith(d Definition, contents Contents) (*Problem, error) {
 	if p.model, err = sources[0].compile(contents, scope); err != nil {
 		return nil, err
 	}
-	p.model.shared += data.memory()
+	p.model.shared += data.memory() + max(p.model.scratch, data.scratch())
 	if err := p.compileFormulas(withNumbers(scope, p.model.params)); err != nil {
 		return nil, err
 	}
@@ -108,7 +108,7 @@ func (p *Problem) Memory(n int) int64 {
 }
 
 // SharedMemory estimates the bytes that the problem holds once for all its
-// instances, such as its matrices.
+// instances, such as its matrices, and those that it needs while it reads its files.
 func (p *Problem) SharedMemory() int64 { return p.model.shared }
 
 // Dimension returns the only n that the problem has, or 0 if it has many.

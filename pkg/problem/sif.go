@@ -45,7 +45,7 @@ func (d sifSource) compile(contents Contents, _ formula.Scope) (model, error) {
 	// With the file's own digest, comments and line ends have no part in a task's id.
 	values, _ := file.Values(d.Params) // Decode has checked them
 	f := sifObjective{decoded, separable.New(decoded), fmt.Sprintf("sif %x %x", file.Digest, values)}
-	return model{objective: f, dimension: len(decoded.Start), start: decoded.Start, shared: f.function.SharedMemory()}, nil
+	return model{objective: f, dimension: len(decoded.Start), start: decoded.Start, shared: f.function.SharedMemory(), scratch: file.Scratch()}, nil
 }
 
 func (d sifSource) verify(_ context.Context, p *Problem, _ []int) (warnings []error) {

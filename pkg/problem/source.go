@@ -60,6 +60,8 @@ type model struct {
 	start []float64
 	// shared counts the bytes that the model holds once for all its instances.
 	shared int64
+	// scratch bounds the further bytes that reading the source's files needed.
+	scratch int64
 	// params are the numbers that the definition's formulas may use by name.
 	params map[string]float64
 	// measures holds the source's own measures, such as psnr, and then the definition's.
@@ -106,14 +108,22 @@ func (infallible) close() error { return nil }
 
 // Describe returns what cgsweep's own labels and reports say about the problem. It
 // reads no file. Only the commands use the result.
-func (d Definition) Describe() source.Description { return d.source().describe() }
+func (d Definition) Describe() source.Description {
+	description := d.source().describe()
+	for _, name := range slices.Sorted(maps.Keys(d.Data)) {
+		if random := d.Data[name].Random; random != (Random{}) {
+			description.Settings = append(description.Settings, source.Setting{Name: name + source.SeedSuffix, Value: float64(random.Seed)})
+		}
+	}
+	return description
+}
 
 // Identity returns a value that is equal for two definitions of the same problem. It
-// reads no file. Where the problem has none, spacing and the names inside its formulas do
+// reads no file. Unless the problem has files or random data, spacing and the names inside its formulas do
 // not change the value. It is meant only for comparing, and may differ between releases.
 func (d Definition) Identity() source.Identity {
 	d.Measures, d.Solution = nil, Point{}
-	if len(d.Files()) == 0 {
+	if d.isSelfContained() {
 		if p, err := Compile(d); err == nil {
 			return source.Identity{Function: p.model.objective.String(), Start: p.start.String()}
 		}
@@ -122,13 +132,24 @@ func (d Definition) Identity() source.Identity {
 	for _, name := range slices.Sorted(maps.Keys(d.Data)) {
 		data := d.Data[name]
 		data.File.Name = ""
-		function += fmt.Sprintf("\n%s %s", name, textOf(data))
+		text, _ := json.Marshal(data) // spaces count here, in the names of columns
+		function += fmt.Sprintf("\n%s %s", name, text)
 	}
 	return source.Identity{Function: function, Start: textOf(d.Start)}
 }
 
+// isSelfContained reports whether the definition holds all its numbers, so that it is quick to compile.
+func (d Definition) isSelfContained() bool {
+	for _, data := range d.Data {
+		if data.Random != (Random{}) {
+			return false
+		}
+	}
+	return len(d.Files()) == 0
+}
+
 // textOf writes a part of a definition without its spaces.
-func textOf[T map[string]string | map[string]float64 | Data | Point | string](part T) string {
+func textOf[T map[string]string | map[string]float64 | Point | string](part T) string {
 	text, _ := json.Marshal(part) // a number that is not finite is refused when the definition is compiled
 	if string(text) == "null" {
 		return "{}"

@@ -14,7 +14,7 @@ import (
 func (p *Problem) Warnings(n int) []error {
 	warnings := slices.Clone(p.model.warnings)
 	for _, name := range slices.Sorted(maps.Keys(p.data)) {
-		if warning := p.data[name].Warning; warning != "" {
+		for _, warning := range p.data[name].Warnings {
 			warnings = append(warnings, fieldError("data."+name, p.definition.Data[name].File.Name+": "+warning))
 		}
 	}

@@ -110,6 +110,7 @@ var andreiNames = sync.OnceValue(func() map[string]string {
 
 // newProblems reads an entry with a formula.
 func (r *problemReader) newProblems(e entry) []problem.Definition {
+	r.checkCapitalF(e)
 	d := problem.Definition{
 		Name:     r.Name(e.fields["name"], "name"),
 		Title:    r.Name(e.fields["title"], "title"),

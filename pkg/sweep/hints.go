@@ -62,6 +62,8 @@ func keyHint(key string, known []string) string {
 		return "; the constants of the line search are delta, for sufficient decrease, and sigma, for curvature; any other constant belongs under params"
 	case slices.Contains([]string{"g", "grad", "gradient", "jac"}, id):
 		return "; leave it out, because the gradient is derived from f"
+	case slices.Contains(equationKeys, id):
+		return "; " + onlyMinimisation
 	case slices.Contains([]string{"bounds", "constraints", "lb", "ub"}, id):
 		return "; only problems without bounds or constraints can be solved"
 	case slices.Contains(known, "params") && slices.Contains(known, "sigma") && (names.IsGreek(strings.TrimRight(id, "0123456789")) || utf8.RuneCountInString(id) == 1):

@@ -33,10 +33,25 @@ func (p *problemEntry) isOfFamily(other *problemEntry) bool {
 
 // differences returns a text such as " noise=0.3".
 func (p *problemEntry) differences(sameLabel []*problemEntry) (text string) {
+	var seeds []source.Setting
 	for _, own := range p.description.Settings {
-		if p.shows(own, sameLabel) {
+		switch {
+		case !p.shows(own, sameLabel):
+		case strings.HasSuffix(own.Name, source.SeedSuffix):
+			seeds = append(seeds, own)
+		default:
 			text += formatSetting(own.Name, own.Value)
 		}
+	}
+	// Arrays whose seeds vary together show them once.
+	hasSeveralSeeds := func(q *problemEntry) bool {
+		return slices.ContainsFunc(seeds, func(s source.Setting) bool { return q.setting(s.Name) != q.setting(seeds[0].Name) })
+	}
+	if len(seeds) == 1 || seeds != nil && !slices.ContainsFunc(sameLabel, hasSeveralSeeds) {
+		seeds = []source.Setting{{Name: "seed", Value: seeds[0].Value}}
+	}
+	for _, seed := range seeds {
+		text += formatSetting(seed.Name, seed.Value)
 	}
 	hasOtherStart := func(other *problemEntry) bool { return !reflect.DeepEqual(other.Spec.Start, p.Spec.Start) }
 	if p.ownStart && len(sameLabel) > 1 && (text == "" || slices.ContainsFunc(sameLabel, hasOtherStart)) {

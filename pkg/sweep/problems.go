@@ -53,7 +53,7 @@ func (r *problemReader) problems(top yamldoc.Fields) (problems []*problemEntry, 
 	entries := r.entries(top["problems"], "problems", "problem", problemKeys)
 	own := r.ownProblems(entries)
 	byLabel := map[string][]*problemEntry{}
-	pairs := 0.0
+	pairs, randomNumbers := 0.0, 0.0
 	for _, e := range entries {
 		named, e := r.problemsOf(e, own)
 		var entryDimensions []int
@@ -62,6 +62,13 @@ func (r *problemReader) problems(top yamldoc.Fields) (problems []*problemEntry, 
 		}
 		starts := r.starts(e.fields["starts"], sweepStarts)
 		r.Within(e.at, float64(len(named)), maxProblems, "problems")
+
+		for _, p := range named {
+			for _, data := range p.Spec.Data {
+				randomNumbers += float64(data.Random.Rows * data.Random.Columns)
+			}
+		}
+		r.Within(e.at, randomNumbers, maxRandomNumbers, "random numbers in all problems")
 
 		dimensions := make([][]int, len(named))
 		for i, p := range named {
@@ -241,7 +248,7 @@ func (p *problemEntry) subject() string { return "problem " + yamldoc.Quote(p.Sp
 func (r *problemReader) compile(p *problemEntry) *problem.Problem {
 	compiled, err := problem.CompileWith(p.Spec, r.files.content)
 	if err != nil {
-		r.failFormula(p.entry, p.subject(), err)
+		r.failFormula(p.entry, p.subject(), explainCapitalF(p.entry, err))
 	}
 	return compiled
 }

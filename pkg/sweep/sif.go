@@ -133,7 +133,7 @@ func (r *problemReader) sifSet(at *yaml.Node) (definitions []problem.Definition)
 	if err != nil {
 		r.failOnSIFFolder(at, err)
 	}
-	names = slices.DeleteFunc(names, func(name string) bool { return !sif.HasExtension(name) })
+	names = sif.Problems(names)
 	if len(names) == 0 {
 		r.failOnSIFFolder(at, errors.New("the folder of SIF files has no file that ends in .SIF"))
 	}

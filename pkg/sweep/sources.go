@@ -34,7 +34,7 @@ var problemSources = []problemSource{
 		read:     (*problemReader).sifDefinitions,
 	},
 	{
-		key: "restore", otherKeys: []string{"noise", "name", "title", "note", "dimensions"},
+		key: "restore", otherKeys: []string{"noise", "alpha", "window", "name", "title", "note", "dimensions"},
 		example: "an image, as in {restore: photo.png, noise: 0.5}",
 		read:    (*problemReader).restorations,
 	},

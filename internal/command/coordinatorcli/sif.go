@@ -38,11 +38,12 @@ func listSIFFiles(dir string) (paths []string, err error) {
 		return nil, fmt.Errorf("cannot read the folder of SIF files %s: %w; %s", dir, errors.Unwrap(err), sif.FolderAdvice)
 	}
 	for _, entry := range entries {
-		if !entry.IsDir() && sif.HasExtension(entry.Name()) {
+		if !entry.IsDir() {
 			paths = append(paths, filepath.Join(dir, entry.Name()))
 		}
 	}
-	if paths == nil {
+	paths = sif.Problems(paths)
+	if len(paths) == 0 {
 		return nil, fmt.Errorf("the folder %s has no file that ends in .SIF; %s", dir, sif.FolderAdvice)
 	}
 	return paths, nil

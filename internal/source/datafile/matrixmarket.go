@@ -1,7 +1,6 @@
 package datafile
 
 import (
-	"cmp"
 	"errors"
 	"iter"
 	"slices"
@@ -9,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/numeric/array"
-	"github.com/cgsweep/cgsweep/internal/text/textfile"
 )
 
 const marketExample = "%%MatrixMarket matrix coordinate real general"
@@ -36,7 +34,7 @@ type market struct {
 	sizeLine int
 }
 
-func readMatrixMarket(text string) (array.Array, error) {
+func (r *reading) readMatrixMarket(text string) (array.Array, error) {
 	m, err := readMarketHeader(text)
 	if err != nil {
 		return array.Array{}, err
@@ -44,17 +42,21 @@ func readMatrixMarket(text string) (array.Array, error) {
 	// Count first, so that a wrong header takes no memory.
 	found := 0
 	for line := range m.entryLines() {
-		if found++; found > m.count {
+		found++
+		if found > m.count {
 			return array.Array{}, lineError(line, "there are more entries than the %d that line %d announces", m.count, m.sizeLine)
 		}
 	}
 	if found < m.count {
 		return array.Array{}, lineError(m.sizeLine, "this line announces %d entries, but only %d follow; the file may be cut short", m.count, found)
 	}
-	if m.coordinate {
-		return m.readSparse()
+	switch {
+	case !m.coordinate:
+		return m.readDense()
+	case m.mirror != 0:
+		return m.readSparse(r.makeEntries(2 * m.count))
 	}
-	return m.readDense()
+	return m.readSparse(r.makeEntries(m.count))
 }
 
 func readMarketHeader(text string) (*market, error) {
@@ -147,19 +149,12 @@ func (m *market) entryLines() iter.Seq2[int, string] {
 		number := m.sizeLine
 		for line := range strings.Lines(m.body) {
 			number++
-			if line = strings.TrimSpace(line); line != "" && !isMarketComment(line) && !yield(number, line) {
+			line = strings.TrimSpace(line)
+			if line != "" && !isMarketComment(line) && !yield(number, line) {
 				return
 			}
 		}
 	}
-}
-
-func marketValue(line int, text string) (float64, error) {
-	value, ok := textfile.Point.Parse(text)
-	if !ok || !isFinite(value) || strings.ContainsAny(text, ", ") {
-		return 0, lineError(line, "%.40q is not one finite number with a decimal point", text)
-	}
-	return value, nil
 }
 
 func (m *market) readDense() (array.Array, error) {
@@ -176,7 +171,7 @@ func (m *market) readDense() (array.Array, error) {
 	}
 	i, j := firstRow(0), 0
 	for line, text := range m.entryLines() {
-		value, err := marketValue(line, text)
+		value, err := plainNumber(line, text)
 		if err != nil {
 			return array.Array{}, err
 		}
@@ -184,20 +179,15 @@ func (m *market) readDense() (array.Array, error) {
 		if m.mirror != 0 {
 			a.Values[j*a.Cols+i] = m.mirror * value
 		}
-		if i++; i == a.Rows {
+		i++
+		if i == a.Rows {
 			i, j = firstRow(j+1), j+1
 		}
 	}
 	return a, nil
 }
 
-// A marketEntry has its row and column counted from 0.
-type marketEntry struct {
-	row, column, line int32
-	value             float64
-}
-
-func (m *market) readEntry(line int, fields []string) (e marketEntry, err error) {
+func (m *market) readEntry(line int, fields []string) (e entry, err error) {
 	switch {
 	case m.pattern && len(fields) != 2:
 		return e, lineError(line, "an entry of a pattern must have a row and a column, and no value")
@@ -212,9 +202,9 @@ func (m *market) readEntry(line int, fields []string) (e marketEntry, err error)
 		}
 		indices[k] = int32(index - 1)
 	}
-	e = marketEntry{indices[0], indices[1], int32(line), 1}
+	e = entry{indices[0], indices[1], int32(line), 1}
 	if !m.pattern {
-		e.value, err = marketValue(line, fields[2])
+		e.value, err = plainNumber(line, fields[2])
 	}
 	if err == nil && m.mirror == -1 && e.row == e.column && e.value != 0 {
 		err = lineError(line, "the diagonal of a skew-symmetric matrix must be zero")
@@ -222,8 +212,7 @@ func (m *market) readEntry(line int, fields []string) (e marketEntry, err error)
 	return e, err
 }
 
-func (m *market) readSparse() (array.Array, error) {
-	entries := make([]marketEntry, 0, m.count)
+func (m *market) readSparse(entries []entry) (array.Array, error) {
 	var fields []string
 	for line, text := range m.entryLines() {
 		fields = words(text, fields)
@@ -233,35 +222,13 @@ func (m *market) readSparse() (array.Array, error) {
 		}
 		entries = append(entries, e)
 		if m.mirror != 0 && e.row != e.column {
-			entries = append(entries, marketEntry{e.column, e.row, e.line, m.mirror * e.value})
+			entries = append(entries, entry{e.column, e.row, e.line, m.mirror * e.value})
 		}
 	}
-	slices.SortFunc(entries, func(a, b marketEntry) int {
-		return cmp.Or(int(a.row-b.row), int(a.column-b.column), int(a.line-b.line))
-	})
-
-	a := array.Array{
-		Rows: m.rows, Cols: m.cols,
-		Values: make([]float64, 0, len(entries)), Column: make([]int32, 0, len(entries)), RowStart: make([]int32, m.rows+1),
-	}
-	for k := 0; k < len(entries); {
-		// Entries at one place add up, as they do in SciPy and MATLAB.
-		e := entries[k]
-		for k++; k < len(entries) && entries[k].row == e.row && entries[k].column == e.column; k++ {
-			if m.mirror != 0 {
-				return array.Array{}, lineError(int(entries[k].line), "this entry, or its mirror image, is also on line %d; a symmetric file gives only one triangle", e.line)
-			}
-			if e.value += entries[k].value; !isFinite(e.value) {
-				return array.Array{}, lineError(int(entries[k].line), "the entries at this row and column add up to infinity")
-			}
-		}
-		if e.value != 0 {
-			a.Values, a.Column = append(a.Values, e.value), append(a.Column, e.column)
-			a.RowStart[e.row+1]++
+	if m.mirror != 0 {
+		if first, second, found := findRepeat(entries); found {
+			return array.Array{}, lineError(int(second.line), "this entry, or its mirror image, is also on line %d; a symmetric file gives only one triangle", first.line)
 		}
 	}
-	for i := range m.rows {
-		a.RowStart[i+1] += a.RowStart[i]
-	}
-	return a, nil
+	return compress(m.rows, m.cols, entries)
 }

@@ -1,15 +1,18 @@
 package datafile
 
 import (
-	"encoding/binary"
+	"archive/zip"
+	"bytes"
 	"errors"
 	"fmt"
-	"math"
+	"io"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/numeric/array"
+	"github.com/cgsweep/cgsweep/internal/source/packed"
 )
 
 // A .npy file is this text, a version, the length of a header, the header, and the
@@ -25,36 +28,6 @@ var (
 	errNumPyHeader = errors.New("the header of this .npy file is damaged; save the array again with numpy.save")
 )
 
-// numberTypes convert the bits of a number, by NumPy's name of its type. The name
-// ends in the size in bytes.
-var numberTypes = map[string]func(bits uint64) float64{
-	"f8": math.Float64frombits,
-	"f4": func(bits uint64) float64 { return float64(math.Float32frombits(uint32(bits))) },
-	"f2": halfPrecision,
-	"i8": func(bits uint64) float64 { return float64(int64(bits)) },
-	"i4": func(bits uint64) float64 { return float64(int32(bits)) },
-	"i2": func(bits uint64) float64 { return float64(int16(bits)) },
-	"i1": func(bits uint64) float64 { return float64(int8(bits)) },
-	"u8": unsigned, "u4": unsigned, "u2": unsigned, "u1": unsigned, "b1": unsigned,
-}
-
-func unsigned(bits uint64) float64 { return float64(bits) }
-
-func halfPrecision(bits uint64) float64 {
-	exponent, fraction := int(bits>>10&31), float64(bits&1023)
-	value := math.Ldexp(1024+fraction, exponent-25)
-	switch exponent {
-	case 0:
-		value = math.Ldexp(fraction, -24)
-	case 31:
-		value = math.NaN() // or infinite, which is refused as well
-	}
-	if bits>>15 == 1 {
-		return -value
-	}
-	return value
-}
-
 type numPyHeader struct {
 	rows, cols          int
 	numberType          string
@@ -62,50 +35,35 @@ type numPyHeader struct {
 }
 
 func readNumPy(content []byte) (array.Array, error) {
-	text, body, err := splitNumPy(content)
-	if err != nil {
+	h, values, err := numPyNumbers(content)
+	switch {
+	case err != nil:
 		return array.Array{}, err
+	case values.len() == 0:
+		return array.Array{}, errEmpty
 	}
-	h, err := parseNumPyHeader(text)
-	if err != nil {
-		return array.Array{}, err
-	}
-	size, convert := int(h.numberType[1]-'0'), numberTypes[h.numberType]
-	if want := h.rows * h.cols * size; len(body) != want {
-		return array.Array{}, fmt.Errorf("the header announces %d × %d numbers in %d bytes, but %d bytes follow; the file is cut short or holds more than one array",
-			h.rows, h.cols, want, len(body))
-	}
-
-	a := array.Array{Rows: h.rows, Cols: h.cols, Values: make([]float64, h.rows*h.cols)}
-	for k := range a.Values {
-		at := k
-		if h.byColumn {
-			at = k%h.rows*h.cols + k/h.rows
-		}
-		a.Values[at] = convert(readBits(body[k*size:][:size], h.bigEndian))
-		if !isFinite(a.Values[at]) {
-			return array.Array{}, fmt.Errorf("the entry in row %d, column %d (counted from 1) is NaN or infinite; every number must be finite", at/h.cols+1, at%h.cols+1)
-		}
-	}
-	return a, nil
+	return values.matrix(h.rows, h.cols, h.byColumn)
 }
 
-func readBits(number []byte, bigEndian bool) (bits uint64) {
-	if len(number) == 8 && !bigEndian {
-		return binary.LittleEndian.Uint64(number)
+func numPyNumbers(content []byte) (h numPyHeader, values numbers, err error) {
+	text, body, err := splitNumPy(content)
+	if err != nil {
+		return h, values, err
 	}
-	for k, b := range number {
-		if bigEndian {
-			k = len(number) - 1 - k
-		}
-		bits |= uint64(b) << (8 * k)
+	if h, err = parseNumPyHeader(text); err != nil {
+		return h, values, err
 	}
-	return bits
+	values = newNumbers(h.numberType, body, h.bigEndian)
+	if want := h.rows * h.cols * values.size; len(body) != want {
+		return h, values, fmt.Errorf("the header announces %d × %d numbers in %d bytes, but %d bytes follow; the file is cut short or holds more than one array",
+			h.rows, h.cols, want, len(body))
+	}
+	return h, values, nil
 }
 
 func splitNumPy(content []byte) (header string, body []byte, err error) {
-	rest := content[len(npyMagic):]
-	if len(rest) < 6 {
+	rest, isNumPy := bytes.CutPrefix(content, []byte(npyMagic))
+	if !isNumPy || len(rest) < 6 {
 		return "", nil, errNumPyHeader
 	}
 	lengthSize := 4
@@ -140,12 +98,84 @@ func parseNumPyHeader(text string) (h numPyHeader, err error) {
 		if axes[k], err = strconv.ParseFloat(size, 64); err != nil {
 			return h, errNumPyHeader
 		}
-		if axes[k] == 0 {
-			return h, errors.New("the array is empty")
-		}
 	}
-	if err := checkCount(axes[0]*axes[1], "numbers"); err != nil {
+	if err := checkCount(max(axes[0], 1)*max(axes[1], 1), "numbers"); err != nil {
 		return h, err
 	}
 	return numPyHeader{int(axes[0]), int(axes[1]), numberType[2], numberType[1] == ">", order[1] == "True"}, nil
+}
+
+// A numPyArchive is a .npz file, which is a zip archive of .npy files.
+type numPyArchive struct {
+	*reading
+	files []*zip.File
+	parts []string
+}
+
+func (r *reading) readNumPyArchive(content []byte) (array.Array, error) {
+	const advice = "save each array as a CSV, .npy or .mtx file of its own"
+	opened, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
+	if err != nil {
+		return array.Array{}, errors.New("this .npz or .zip archive is damaged or cut short")
+	}
+	archive := numPyArchive{reading: r, files: opened.File}
+	for _, file := range opened.File {
+		name, isArray := strings.CutSuffix(file.Name, ".npy")
+		if !isArray {
+			return array.Array{}, errors.New("this is a workbook or a .zip archive, and no .npz file; " + advice)
+		}
+		archive.parts = append(archive.parts, name)
+	}
+	if r.Part == "" && archive.has("format") && archive.has("shape") && archive.has("data") {
+		return archive.readSparse()
+	}
+	if content, err = archive.read(r.Part); err != nil {
+		return array.Array{}, err
+	}
+	return readNumPy(content)
+}
+
+func (a numPyArchive) has(part string) bool { return slices.Contains(a.parts, part) }
+
+func (a numPyArchive) read(part string) ([]byte, error) {
+	k, err := a.choosePart(part, a.parts)
+	if err != nil {
+		return nil, err
+	}
+	content, err := packed.ReadAll(func() (io.Reader, error) { return a.files[k].Open() }, maxUnpackedBytes)
+	a.Scratch += int64(len(content))
+	return content, err
+}
+
+// readSparse reads what scipy.sparse.save_npz writes.
+func (a numPyArchive) readSparse() (array.Array, error) {
+	content, err := a.read("format")
+	if err != nil {
+		return array.Array{}, err
+	}
+	_, body, _ := splitNumPy(content) // a damaged format is an unknown one
+	format := strings.ReplaceAll(string(body), "\x00", "")
+	indexParts := map[string][]string{"csr": {"indptr", "indices"}, "csc": {"indptr", "indices"}, "coo": {"row", "col"}}[format]
+	if indexParts == nil {
+		return array.Array{}, fmt.Errorf("the sparse matrix has the format %.10q; save it after .tocsr()", format)
+	}
+	var lists [4]numbers
+	for k, part := range append(indexParts, "data", "shape") {
+		if content, err = a.read(part); err != nil {
+			return array.Array{}, err
+		}
+		if _, lists[k], err = numPyNumbers(content); err != nil {
+			return array.Array{}, err
+		}
+	}
+	first, second, values, shape := lists[0], lists[1], lists[2], lists[3]
+	switch {
+	case shape.len() != 2:
+		return array.Array{}, errSparseDamaged
+	case format != "coo":
+		return a.fromCompressed(shape.at(0), shape.at(1), format == "csc", first, second, values)
+	case first.len() != values.len() || second.len() != values.len():
+		return array.Array{}, errSparseDamaged
+	}
+	return a.fromTriples(shape.at(0), shape.at(1), values.len(), func(k int) (i, j, value float64) { return first.at(k), second.at(k), values.at(k) })
 }

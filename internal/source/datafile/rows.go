@@ -18,7 +18,8 @@ type row struct {
 	line  int
 	cells []string
 	// afterBlank is the number of a blank line between this row and the one before, or 0.
-	afterBlank int
+	afterBlank      int
+	startsWithQuote bool
 }
 
 // spreadsheetError matches a cell such as #N/A or #DIV/0!, which is no comment.
@@ -40,7 +41,7 @@ func rows(text string, delimiter rune) iter.Seq[row] {
 			case trimmed == "" && (delimiter != '\t' || !strings.Contains(line, "\t")):
 				r.afterBlank = r.line
 			case trimmed == "" || !isComment(trimmed):
-				r.cells = split(line, delimiter, r.cells)
+				r.cells, r.startsWithQuote = split(line, delimiter, r.cells), strings.HasPrefix(trimmed, `"`)
 				if !yield(r) {
 					return
 				}
@@ -65,10 +66,16 @@ func firstLine(text string) (line string, linesInCells int) {
 	return line, 0
 }
 
+var quotedOrPlainWord = regexp.MustCompile(`"[^"]*"(?:\B|$)|[^ \t\n]+`)
+
 // split returns the trimmed cells of a line, in the memory of reuse.
 func split(line string, delimiter rune, reuse []string) []string {
 	cells := reuse[:0]
 	switch {
+	case delimiter == spaces && strings.Contains(line, `"`):
+		for _, word := range quotedOrPlainWord.FindAllString(line, -1) {
+			cells = append(cells, strings.Trim(word, `"`))
+		}
 	case delimiter == spaces:
 		cells = words(line, cells)
 	case strings.Contains(line, `"`):
@@ -84,43 +91,74 @@ func split(line string, delimiter rune, reuse []string) []string {
 	return cells
 }
 
+var delimiters = []rune{';', '\t', '|', ',', spaces}
+
 // findDelimiter returns the delimiter under which the beginning of the text looks
 // most like numbers. A file with one column gets the semicolon.
 func findDelimiter(text string) (best rune) {
-	bestScore := math.MinInt
-	for _, delimiter := range []rune{';', '\t', '|', ',', spaces} {
-		numbers, others := sample(text, delimiter)
-		if numbers-others > bestScore {
-			best, bestScore = delimiter, numbers-others
+	var samples []sample
+	chosen := sample{others: math.MaxInt}
+	for _, delimiter := range delimiters {
+		s := takeSample(text, delimiter)
+		samples = append(samples, s)
+		if s.numbers-s.others > chosen.numbers-chosen.others {
+			best, chosen = delimiter, s
 		}
-		if best == delimiter && others == 0 && delimiter == '\t' {
+		if best == delimiter && s.others == 0 && s.numbers > 0 && delimiter == '\t' {
 			break // spaces between tabs group the digits of a number
+		}
+	}
+	if chosen.numbers > 0 && (chosen.others == 0 || chosen.isRegular()) {
+		return best
+	}
+	// The table has words. They may outnumber the numbers, but its rows have one length.
+	most := -1
+	for k, s := range samples {
+		if s.isRegular() && s.numbers > most {
+			best, most = delimiters[k], s.numbers
 		}
 	}
 	return best
 }
 
-// sample counts the cells of the first rows that are numbers, and those that are
-// neither numbers nor headings.
-func sample(text string, delimiter rune) (numbers, others int) {
+// A sample describes the first rows under one delimiter.
+type sample struct {
+	// others counts the cells that are neither numbers nor headings.
+	numbers, others int
+	lengths         []int
+}
+
+// isRegular reports whether most rows have the same number of cells, and more than one.
+func (s sample) isRegular() bool {
+	counts := map[int]int{}
+	for _, length := range s.lengths {
+		counts[length]++
+		if length > 1 && 3*counts[length] >= 2*len(s.lengths) {
+			return true
+		}
+	}
+	return false
+}
+
+func takeSample(text string, delimiter rune) (s sample) {
 	const sampleRows, sampleCells = 50, 200
-	seen := 0
 	for r := range rows(text, delimiter) {
 		if cells := r.cells[:min(len(r.cells), sampleCells)]; !isHeading(cells) {
 			for _, cell := range cells {
 				// 1,5 200,5 is two numbers with decimal commas, not three with 5 200 among them.
 				if textfile.IsNumber(cell) && (delimiter != ',' || !strings.Contains(cell, " ")) {
-					numbers++
+					s.numbers++
 				} else if cell != "" {
-					others++
+					s.others++
 				}
 			}
 		}
-		if seen++; seen == sampleRows {
+		s.lengths = append(s.lengths, len(r.cells))
+		if len(s.lengths) == sampleRows {
 			break
 		}
 	}
-	return numbers, others
+	return s
 }
 
 func countNumbers(cells []string) (count int) {
@@ -143,7 +181,7 @@ func countFilled(cells []string) (count int) {
 
 var (
 	// missingValue matches what programs write where a number is not known.
-	missingValue = regexp.MustCompile(`^(NA|(?i:n/a|n\.a\.|<na>|null|none|missing|true|false))$`)
+	missingValue = regexp.MustCompile(`^(NA|\?|(?i:n/a|n\.a\.|<na>|null|none|missing|true|false))$`)
 	// likeAWord matches a cell whose first letter or digit is a letter.
 	likeAWord = regexp.MustCompile(`^[^\pL\d]*\pL`)
 )

@@ -28,13 +28,10 @@ func addNoise(original *image.Gray, share float64) *image.Gray {
 	return noisy
 }
 
-// maxRadius gives the largest window of the filter, 39 × 39 pixels.
-const maxRadius = 19
-
 // adaptiveMedian replaces each black or white pixel by the median of the smallest
 // square around it in which the median lies strictly between the minimum and the
-// maximum. Other pixels cannot be salt-and-pepper noise, and stay as they are.
-func adaptiveMedian(noisy *image.Gray) *image.Gray {
+// maximum, or else in the widest square. Other pixels cannot be salt-and-pepper noise, and stay as they are.
+func adaptiveMedian(noisy *image.Gray, widest int) *image.Gray {
 	filtered := clone(noisy)
 	for k, level := range noisy.Pix {
 		if level != black && level != white {
@@ -43,7 +40,7 @@ func adaptiveMedian(noisy *image.Gray) *image.Gray {
 		x, y := k%noisy.Stride, k/noisy.Stride
 		w := window{image: noisy, least: white}
 		w.add(x, x, y, y)
-		for r := 1; r <= maxRadius; r++ {
+		for r := 1; 2*r+1 <= widest; r++ {
 			w.add(x-r, x+r, y-r, y-r)
 			w.add(x-r, x+r, y+r, y+r)
 			w.add(x-r, x-r, y-r+1, y+r-1)

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"image"
+	"image/jpeg"
+	"image/png"
 )
 
 // An orientation is the Exif tag by which a camera says how to turn its image, from 1 to 8.
@@ -11,51 +13,63 @@ type orientation uint16
 
 const upright orientation = 1
 
-// exifOrientation returns the orientation of a JPEG file. Without a readable tag, it is upright.
-func exifOrientation(content []byte) orientation {
-	const exifSegment, pixelSegment = 0xe1, 0xda
+const exifPrefix = "Exif\x00\x00"
+
+func decodeJPEG(content []byte) (stored, error) {
+	const exifSegment, progressiveSegment, pixelSegment = 0xe1, 0xc2, 0xda
+	decoded, err := jpeg.Decode(bytes.NewReader(content))
+	s := stored{Image: decoded, orientation: upright}
+	hasExif, isProgressive := false, false
 	// A segment is 0xff, its kind, its length in two bytes, and its data.
-	for rest := content[2:]; len(rest) >= 4 && rest[0] == 0xff && rest[1] != pixelSegment; {
+	rest := content[2:]
+	for len(rest) >= 4 && rest[0] == 0xff && rest[1] != pixelSegment {
 		end := 2 + int(binary.BigEndian.Uint16(rest[2:]))
 		if end < 4 || end > len(rest) {
 			break
 		}
-		if tiff, ok := bytes.CutPrefix(rest[4:end], []byte("Exif\x00\x00")); ok && rest[1] == exifSegment {
-			return tiffOrientation(tiff)
+		if exif, ok := bytes.CutPrefix(rest[4:end], []byte(exifPrefix)); ok && rest[1] == exifSegment && !hasExif {
+			s.orientation, hasExif = readDirectory(exif).orientation(), true
+		}
+		isProgressive = isProgressive || rest[1] == progressiveSegment
+		rest = rest[end:]
+	}
+	switch decoded.(type) {
+	case *image.RGBA, *image.CMYK:
+		s.copies++ // they are converted from planes
+	}
+	if reachedPixels := len(rest) >= 2 && rest[1] == pixelSegment; isProgressive || !reachedPixels {
+		s.copies += 4 // each coefficient is kept in 32 bits until the last scan
+	}
+	return s, err
+}
+
+func decodePNG(content []byte) (stored, error) {
+	const signatureBytes, interlaceAt = 8, 28
+	decoded, err := png.Decode(bytes.NewReader(content))
+	if err != nil {
+		return stored{}, err
+	}
+	s := stored{Image: decoded, orientation: upright, copies: int64(content[interlaceAt])}
+	// A chunk is its length, its name, its data and a checksum.
+	for rest := content[signatureBytes:]; len(rest) >= 12; {
+		end := 12 + int64(binary.BigEndian.Uint32(rest))
+		if end > int64(len(rest)) {
+			break
+		}
+		if string(rest[4:8]) == "eXIf" {
+			s.orientation = readDirectory(bytes.TrimPrefix(rest[8:end-4], []byte(exifPrefix))).orientation()
 		}
 		rest = rest[end:]
 	}
-	return upright
-}
-
-func tiffOrientation(tiff []byte) orientation {
-	const headerSize, entrySize, orientationTag = 8, 12, 0x112
-	if len(tiff) < headerSize {
-		return upright
-	}
-	var order binary.ByteOrder = binary.BigEndian
-	if tiff[0] == 'I' {
-		order = binary.LittleEndian
-	}
-	directory := int64(order.Uint32(tiff[4:]))
-	if directory+2 > int64(len(tiff)) {
-		return upright
-	}
-	entries := tiff[directory+2:]
-	for count := order.Uint16(tiff[directory:]); count > 0 && len(entries) >= entrySize; count, entries = count-1, entries[entrySize:] {
-		if value := orientation(order.Uint16(entries[8:])); order.Uint16(entries) == orientationTag && value >= 1 && value <= 8 {
-			return value
-		}
-	}
-	return upright
+	return s, nil
 }
 
 // apply returns the image as a viewer shows it.
-func (o orientation) apply(stored *image.Gray) *image.Gray {
+func (o orientation) apply(levels *image.Gray) *image.Gray {
 	if o == upright {
-		return stored
+		return levels
 	}
-	width, height := stored.Rect.Dx(), stored.Rect.Dy()
+	width, height := levels.Rect.Dx(), levels.Rect.Dy()
 	transposed := o >= 5
 	if transposed {
 		width, height = height, width
@@ -73,7 +87,7 @@ func (o orientation) apply(stored *image.Gray) *image.Gray {
 		if transposed {
 			x, y = y, x
 		}
-		shown.Pix[k] = stored.GrayAt(x, y).Y
+		shown.Pix[k] = levels.GrayAt(x, y).Y
 	}
 	return shown
 }

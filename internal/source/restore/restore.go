@@ -17,8 +17,24 @@ import (
 	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
 
-// alpha smooths |t|. It suits levels from 0 to 255.
-const alpha = 100
+// Settings choose one of the problems of an image.
+type Settings struct {
+	// Noise is the share of the pixels that become black or white.
+	Noise float64
+	// Alpha is α, which smooths |t|.
+	Alpha float64
+	// Window is the width of the filter's largest window. It is odd.
+	Window int
+}
+
+const (
+	// DefaultAlpha suits levels from 0 to 255.
+	DefaultAlpha = 100
+	// DefaultWindow is enough for 90% noise.
+	DefaultWindow = 39
+	// MaxWindow bounds the filter's work on an area that is all black or white.
+	MaxWindow = 99
+)
 
 // A Problem is the restoration of one noisy image. It is never changed, and is safe
 // for concurrent use.
@@ -27,6 +43,7 @@ type Problem struct {
 	// Start holds the levels that the filter gives to the unknown pixels, row by row.
 	Start []float64
 
+	alpha float64
 	// pixels[i] is the position in the image of unknown i.
 	pixels []int32
 	// The terms of f have either two unknown pixels or one.
@@ -41,23 +58,33 @@ type borderPair struct {
 	known   float32
 }
 
-// New adds noise to the given share of an image's pixels, and marks the unknown
-// ones. The image must come from [Decode] or [image.NewGray].
-func New(original *image.Gray, noise float64) (*Problem, error) {
-	p := &Problem{Original: original, Noisy: addNoise(original, noise)}
-	filtered := adaptiveMedian(p.Noisy)
+// New adds noise to an image, and marks the unknown pixels. The image must come from
+// [Decode] or [image.NewGray].
+func New(original *image.Gray, settings Settings) (*Problem, error) {
+	p := &Problem{Original: original, Noisy: addNoise(original, settings.Noise), alpha: settings.Alpha}
+	filtered := adaptiveMedian(p.Noisy, settings.Window)
 	const known = -1
-	unknownAt := make([]int32, len(filtered.Pix))
+	unknownAt, unknowns := make([]int32, len(filtered.Pix)), int32(0)
 	for k, level := range filtered.Pix {
 		unknownAt[k] = known
 		if level != p.Noisy.Pix[k] {
-			unknownAt[k] = int32(len(p.pixels))
-			p.pixels, p.Start = append(p.pixels, int32(k)), append(p.Start, float64(level))
+			unknownAt[k] = unknowns
+			unknowns++
 		}
 	}
-	if len(p.pixels) == 0 {
+	if unknowns == 0 {
 		return nil, errors.New("the filter finds no noisy pixel, so there is nothing to restore; use more noise or a larger image")
 	}
+	// The lists get their exact sizes, since growing them would need several times their memory.
+	p.pixels, p.Start = make([]int32, unknowns), make([]float64, unknowns)
+	for k, i := range unknownAt {
+		if i != known {
+			p.pixels[i], p.Start[i] = int32(k), float64(filtered.Pix[k])
+		}
+	}
+	var pairsByUnknowns [3]int
+	forNeighbours(original, func(a, b int) { pairsByUnknowns[2+min(unknownAt[a], 0)+min(unknownAt[b], 0)]++ })
+	p.border, p.inner = make([]borderPair, 0, pairsByUnknowns[1]), make([]innerPair, 0, pairsByUnknowns[2])
 
 	addPair := func(a, b int) {
 		switch i, j := unknownAt[a], unknownAt[b]; {
@@ -69,17 +96,25 @@ func New(original *image.Gray, noise float64) (*Problem, error) {
 			p.border = append(p.border, borderPair{j, float32(p.Noisy.Pix[a])})
 		}
 	}
-	width := original.Stride
-	for k := range unknownAt {
-		if (k+1)%width != 0 {
-			addPair(k, k+1)
-		}
-		if k+width < len(unknownAt) {
-			addPair(k, k+width)
-		}
-	}
+	forNeighbours(original, addPair)
 	return p, nil
 }
+
+// forNeighbours visits each pair of horizontal or vertical neighbours.
+func forNeighbours(picture *image.Gray, visit func(a, b int)) {
+	width := picture.Stride
+	for k := range picture.Pix {
+		if (k+1)%width != 0 {
+			visit(k, k+1)
+		}
+		if k+width < len(picture.Pix) {
+			visit(k, k+width)
+		}
+	}
+}
+
+// Scratch returns the bytes that [New] needed besides the problem.
+func (p *Problem) Scratch() int64 { return 5 * int64(len(p.Noisy.Pix)) }
 
 // Terms returns the number of terms of f.
 func (p *Problem) Terms() int { return len(p.inner) + len(p.border) }
@@ -95,15 +130,15 @@ const block = 512
 func (p *Problem) Evaluate(x, grad []float64) (f float64) {
 	clear(grad)
 	for pairs := range slices.Chunk(p.inner, block) {
-		f += addInner(pairs, x, grad)
+		f += addInner(pairs, p.alpha, x, grad)
 	}
 	for pairs := range slices.Chunk(p.border, block) {
-		f += addBorder(pairs, x, grad)
+		f += addBorder(pairs, p.alpha, x, grad)
 	}
 	return f
 }
 
-func addInner(pairs []innerPair, x, grad []float64) (sum float64) {
+func addInner(pairs []innerPair, alpha float64, x, grad []float64) (sum float64) {
 	for _, pair := range pairs {
 		t := x[pair.first] - x[pair.second]
 		root := math.Sqrt(float64(t*t) + alpha)
@@ -117,7 +152,7 @@ func addInner(pairs []innerPair, x, grad []float64) (sum float64) {
 	return sum
 }
 
-func addBorder(pairs []borderPair, x, grad []float64) (sum float64) {
+func addBorder(pairs []borderPair, alpha float64, x, grad []float64) (sum float64) {
 	for _, pair := range pairs {
 		t := x[pair.unknown] - float64(pair.known)
 		root := math.Sqrt(float64(t*t) + alpha)
@@ -129,16 +164,25 @@ func addBorder(pairs []borderPair, x, grad []float64) (sum float64) {
 	return sum
 }
 
+// levels returns a function that gives the level of one pixel after the other, with x for the unknown ones.
+func (p *Problem) levels(x []float64) func() float64 {
+	k, next := -1, 0
+	return func() float64 {
+		k++
+		if next < len(p.pixels) && int(p.pixels[next]) == k {
+			next++
+			return x[next-1]
+		}
+		return float64(p.Noisy.Pix[k])
+	}
+}
+
 // PSNR returns the peak signal-to-noise ratio in decibels, 10·log₁₀(255²/MSE), of
 // the whole image with the levels x. It does not round them.
 func (p *Problem) PSNR(x []float64) float64 {
-	squares, next := 0.0, 0
-	for k, original := range p.Original.Pix {
-		level := float64(p.Noisy.Pix[k])
-		if next < len(p.pixels) && int(p.pixels[next]) == k {
-			level, next = x[next], next+1
-		}
-		difference := level - float64(original)
+	squares, levels := 0.0, p.levels(x)
+	for _, original := range p.Original.Pix {
+		difference := levels() - float64(original)
 		squares += float64(difference * difference)
 	}
 	meanSquare := squares / float64(len(p.Original.Pix))

@@ -42,8 +42,10 @@ func TestNoiseHitsItsShareHalfBlackAndHalfWhite(t *testing.T) {
 	}
 }
 
+func usual(noise float64) Settings { return Settings{noise, DefaultAlpha, DefaultWindow} }
+
 // sortingFilter is the adaptive median filter as the papers state it.
-func sortingFilter(noisy *image.Gray, x, y int) uint8 {
+func sortingFilter(noisy *image.Gray, x, y, window int) uint8 {
 	for r := 1; ; r++ {
 		var levels []uint8
 		square := image.Rect(x-r, y-r, x+r+1, y+r+1).Intersect(noisy.Rect)
@@ -54,7 +56,7 @@ func sortingFilter(noisy *image.Gray, x, y int) uint8 {
 		least, median, most, own := levels[0], levels[(len(levels)-1)/2], levels[len(levels)-1], noisy.GrayAt(x, y).Y
 		if inside := least < median && median < most; inside && least < own && own < most {
 			return own
-		} else if inside || 2*r+1 == 39 {
+		} else if inside || 2*r+1 == window {
 			return median
 		}
 	}
@@ -64,17 +66,17 @@ func TestEverythingMatchesPlainLoops(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, c := range []struct {
 		width, height int
-		noise         float64
-	}{{47, 31, 0.1}, {31, 47, 0.7}, {24, 24, 0.95}, {1, 30, 0.5}, {30, 1, 0.5}} {
+		Settings
+	}{{47, 31, usual(0.1)}, {31, 47, usual(0.7)}, {24, 24, usual(0.95)}, {1, 30, usual(0.5)}, {30, 1, usual(0.5)}, {24, 24, Settings{0.8, 2, 5}}} {
 		original := picture(c.width, c.height)
-		p := testkit.Must(New(original, c.noise))(t)
+		p := testkit.Must(New(original, c.Settings))(t)
 
 		levels, unknown := map[image.Point]float64{}, map[image.Point]int{}
 		var start, x []float64
 		for k, level := range p.Noisy.Pix {
 			at := image.Pt(k%c.width, k/c.width)
 			levels[at] = float64(level)
-			if median := sortingFilter(p.Noisy, at.X, at.Y); median != level && (level == 0 || level == 255) {
+			if median := sortingFilter(p.Noisy, at.X, at.Y, c.Window); median != level && (level == 0 || level == 255) {
 				unknown[at], levels[at] = len(x), 300*random.Float64()-20
 				start, x = append(start, float64(median)), append(x, levels[at])
 			}
@@ -92,7 +94,7 @@ func TestEverythingMatchesPlainLoops(t *testing.T) {
 				if !isUnknown || !inside {
 					continue
 				}
-				term := math.Hypot(level-neighbour, 10)
+				term := math.Hypot(level-neighbour, math.Sqrt(c.Alpha))
 				wantGrad[i] += (level - neighbour) / term
 				if _, both := unknown[at.Add(step)]; both {
 					term /= 2 // the neighbour counts this pair again
@@ -120,7 +122,7 @@ func TestEverythingMatchesPlainLoops(t *testing.T) {
 }
 
 func TestAnImageWithoutNoisyPixelsIsRefused(t *testing.T) {
-	if _, err := New(picture(2, 2), 1e-9); err == nil {
+	if _, err := New(picture(2, 2), usual(1e-9)); err == nil {
 		t.Error("got a problem without unknowns")
 	}
 }
@@ -193,7 +195,7 @@ func TestImagesThatCannotBeUsed(t *testing.T) {
 	binary.BigEndian.PutUint64(huge[16:], 50_000<<32|50_000)
 	binary.BigEndian.PutUint32(huge[29:], crc32.ChecksumIEEE(huge[12:29]))
 	for want, content := range map[string][]byte{
-		"neither a PNG nor a JPEG":   []byte("GIF89a"),
+		"no PNG, JPEG, TIFF":         []byte("RIFF"),
 		"cut short":                  good[:len(good)-20],
 		"damaged":                    []byte("\xff\xd8\xff\xe1\x00\x09Exif\x00\x00I"),
 		"50000 × 50000 pixels, and ": huge,
@@ -206,7 +208,7 @@ func TestImagesThatCannotBeUsed(t *testing.T) {
 }
 
 func BenchmarkEvaluate(b *testing.B) {
-	p := testkit.Must(New(picture(512, 512), 0.7))(b)
+	p := testkit.Must(New(picture(512, 512), usual(0.7)))(b)
 	grad := make([]float64, len(p.Start))
 	for b.Loop() {
 		p.Evaluate(p.Start, grad)

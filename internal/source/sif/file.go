@@ -21,6 +21,8 @@ type File struct {
 	// have no part in it.
 	Digest [sha256.Size]byte
 
+	// size counts the unpacked bytes.
+	size     int64
 	sections []section
 	// functions holds the lines after the first ENDATA, which define the functions.
 	functions []card
@@ -319,4 +321,10 @@ func (f *File) digest() [sha256.Size]byte {
 		write(c.text)
 	}
 	return [sha256.Size]byte(hash.Sum(nil))
+}
+
+// Scratch estimates the bytes that the text and its parsed lines take, until they are decoded.
+func (f *File) Scratch() int64 {
+	const perByte = 4
+	return perByte * f.size
 }

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/cgsweep/cgsweep/internal/source/packed"
 	"github.com/cgsweep/cgsweep/internal/text/names"
 	"github.com/cgsweep/cgsweep/internal/text/textfile"
 )
@@ -23,9 +24,14 @@ func IsSetName(name string) bool { return names.Key(name) == SetName }
 const FolderAdvice = "get CUTEst's files from https://github.com/ralna/SIF, or from the folder sif of https://github.com/GrattonToint/S2MPJ," +
 	" and give their folder as --sif-dir or in the variable MASTSIF"
 
-// Read parses the content of a file in any usual text encoding. Every error is an [*Error].
+// Read parses the content of a file in any usual text encoding, also inside gzip or
+// bzip2. Every error is an [*Error].
 func Read(content []byte) (*File, error) {
 	if err := textfile.CheckSize(int64(len(content)), MaxFileSize); err != nil {
+		return nil, &Error{Cause: err.Error()}
+	}
+	content, err := packed.Unpack(content, MaxFileSize)
+	if err != nil {
 		return nil, &Error{Cause: err.Error()}
 	}
 	text, err := textfile.Decode(content)
@@ -36,11 +42,30 @@ func Read(content []byte) (*File, error) {
 		// Only comments may hold more than ASCII, so an unknown code page does no harm.
 		text = strings.ToValidUTF8(strings.TrimPrefix(string(content), "\ufeff"), "\ufffd")
 	}
-	return Parse(text)
+	file, err := Parse(text)
+	if err == nil {
+		file.size = int64(len(content))
+	}
+	return file, err
 }
 
-// HasExtension reports whether a file's name ends in .SIF, in any case.
-func HasExtension(file string) bool { return strings.EqualFold(path.Ext(file), ".sif") }
+// HasExtension reports whether a file's name ends in .SIF, .SIF.gz or .SIF.bz2, in any case.
+func HasExtension(file string) bool {
+	return strings.EqualFold(path.Ext(packed.TrimExtension(file)), ".sif")
+}
+
+// Problems returns the SIF files among the files of a folder. It leaves out a compressed
+// file that is also there unpacked.
+func Problems(files []string) []string {
+	isThere := map[string]bool{}
+	for _, file := range files {
+		isThere[file] = true
+	}
+	return slices.DeleteFunc(slices.Clone(files), func(file string) bool {
+		unpacked := packed.TrimExtension(file)
+		return !HasExtension(file) || unpacked != file && isThere[unpacked]
+	})
+}
 
 // IsPath reports whether a user's text names a file, and not a problem in the folder.
 func IsPath(text string) bool { return HasExtension(text) || strings.ContainsAny(text, `/\`) }
@@ -48,8 +73,8 @@ func IsPath(text string) bool { return HasExtension(text) || strings.ContainsAny
 // ProblemName returns the name of a file without its folder and its extension .SIF.
 func ProblemName(file string) string {
 	name := file[strings.LastIndexAny(file, `/\`)+1:]
-	if HasExtension(name) && len(name) > len(".sif") {
-		return name[:len(name)-len(".sif")]
+	if unpacked := packed.TrimExtension(name); HasExtension(name) && len(unpacked) > len(".sif") {
+		return unpacked[:len(unpacked)-len(".sif")]
 	}
 	return name
 }
@@ -57,7 +82,7 @@ func ProblemName(file string) string {
 // Find returns the one of the files that holds the named problem. An exact name goes
 // first. Otherwise case does not matter, and the names of all editions are understood.
 func Find(name string, files []string) (string, error) {
-	files = slices.DeleteFunc(slices.Clone(files), func(file string) bool { return !HasExtension(file) })
+	files = Problems(files)
 	problems := make([]string, len(files))
 	for k, file := range files {
 		problems[k] = ProblemName(file)
