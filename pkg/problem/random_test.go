@@ -38,7 +38,10 @@ func TestRandomDataHasItsDistributionAndIsIndependent(t *testing.T) {
 
 // Published results depend on these numbers, so they never change.
 func TestRandomDataIsPinned(t *testing.T) {
-	for name, want := range map[string][]float64{"normal": {}, "uniform": {}} {
+	for name, want := range map[string][]float64{
+		"normal":  {0.4310085797374924, 0.4561476868547438, -0.33266414066538286},
+		"uniform": {0.30978482970603516, 0.5038748447107487, 0.981542589638028},
+	} {
 		if table, err := (Random{name, 3, 1, 7}).generate(false); err != nil || !slices.Equal(table.Values, want) {
 			t.Errorf("%s: got %#v, %v", name, table.Values, err)
 		}

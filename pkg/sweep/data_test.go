@@ -212,7 +212,7 @@ func TestMistakesInFilesAreRefusedWithBothPlaces(t *testing.T) {
 		{indexed, "1\n4\n2\n", "I[2]"},
 		{indexed, "1\n2\n0\n", "I[3]"},
 		{indexed, "1.5\n2\n3\n", "I[1]"},
-		{"methods: hz\nproblems: {restore: b.csv, noise: 0.5}", "1\n", "sweep.yaml:2:21: restore of problem \"b\": b.csv: this is neither a PNG nor a JPEG"},
+		{"methods: hz\nproblems: {restore: b.csv, noise: 0.5}", "1\n", "sweep.yaml:2:21: restore of problem \"b\": b.csv: this is no PNG, JPEG"},
 		{"methods: hz\nproblems: {restore: b.csv, noise: 70}", "1\n", "sweep.yaml:2:35: noise is the share"},
 	} {
 		_, err := loadFolder(t, map[string]string{"sweep.yaml": c.sweep, "A.csv": "1,2\n3,4\n", "b.csv": c.b})
