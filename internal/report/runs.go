@@ -73,8 +73,11 @@ func measureColumn(name string) runColumn {
 		value, given := run.Measures[name]
 		return value, given
 	}
-	if name == reportspec.PSNR {
+	switch name {
+	case reportspec.PSNR:
 		c.heading, c.meaning, c.format, c.marks = "PSNR", "peak signal-to-noise ratio in dB, where higher is better", table.Fixed(2), 1
+	case reportspec.SSIM:
+		c.heading, c.meaning, c.format, c.marks = "SSIM", "structural similarity, where 1 is best", table.Fixed(4), 1
 	}
 	return c
 }
@@ -116,12 +119,16 @@ func (rt runTables) fit() bool {
 // psnr is the table of papers on image restoration.
 func (rt runTables) psnr() summary {
 	columns := append(rt.costColumns(compare.Iterations, compare.CPUSeconds), measureColumn(reportspec.PSNR))
+	if rt.results.Measured([]string{reportspec.SSIM}) != nil { // older results have none
+		columns = append(columns, measureColumn(reportspec.SSIM))
+	}
 	return rt.measuresOf(psnrTable, "Restored images", []string{reportspec.PSNR}, columns)
 }
 
-// otherMeasures has every measure except PSNR.
+// otherMeasures has every measure except those of images.
 func (rt runTables) otherMeasures() summary {
-	names := slices.DeleteFunc(slices.Clone(rt.measures), func(name string) bool { return name == reportspec.PSNR })
+	hasImages := slices.Contains(rt.measures, reportspec.PSNR)
+	names := slices.DeleteFunc(slices.Clone(rt.measures), func(name string) bool { return name == reportspec.PSNR || hasImages && name == reportspec.SSIM })
 	var columns []runColumn
 	for _, name := range names {
 		columns = append(columns, measureColumn(name))

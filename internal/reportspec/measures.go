@@ -7,8 +7,11 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
 
-// PSNR is the measure of a restored image.
-const PSNR = "psnr"
+// The measures of a restored image.
+const (
+	PSNR = "psnr"
+	SSIM = "ssim"
+)
 
 // MeasuresOf returns the names of a problem's measures, without reading its files.
 func MeasuresOf(d problem.Definition) []string {

@@ -261,3 +261,24 @@ func TestTheManualsLineFit(t *testing.T) {
 		}
 	}
 }
+
+func TestTheManualsLogisticRegressionsAndRandomData(t *testing.T) {
+	files := map[string]string{
+		"flowers.csv": "id,length,width,species\n1,1,0,setosa\n2,0,2,virginica\n",
+		"flowers.svm": "+1 1:1\n-1 2:2\n",
+	}
+	examples := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(manual(t, "data.md"), -1)
+	for _, example := range examples[1:3] {
+		files["sweep.yaml"] = example[1]
+		s := mustLoadFolder(t, files)
+		// For λ = 1 the two variables separate. They solve x = 1/(1 + exp(x)) and x = 2/(1 + exp(2x)).
+		const first, second = 0.401058137541547, 0.521298457000279
+		want := math.Log1p(math.Exp(-first)) + math.Log1p(math.Exp(-2*second)) + (first*first+second*second)/2
+		if got := runAll(t, s)[1]; math.Abs(float64(got.F)-want) > 1e-10 || s.Warnings != nil || strings.Count(example[1], "\n") >= 15 {
+			t.Errorf("%sgot %+v and the warnings %q, want f = %v", example[1], got, s.Warnings, want)
+		}
+	}
+	if s := mustParse(t, examples[3][1]); s.Instances() != 3 || s.Problems[2].Label != "least-squares seed=3" || s.Warnings != nil {
+		t.Errorf("got %+v and the warnings %q", s.Problems, s.Warnings)
+	}
+}

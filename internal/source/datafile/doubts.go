@@ -159,5 +159,5 @@ func (r *reading) checkFirstColumn(s *sheet, a array.Array) {
 		}
 	}
 	r.warn("column 1 is read as data, but it may only number the rows; write {file: ..., without: 1} to leave it out, "+
-		"or columns: {from: 1, to: %d} to confirm that it is data", a.Cols)
+		"or columns: {from: 1, to: %d, step: 1} to confirm that it is data", a.Cols)
 }
