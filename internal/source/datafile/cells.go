@@ -130,7 +130,7 @@ func (r *reading) cellError(s *sheet, at row, column int) error {
 		cause = fmt.Sprintf("%.40q has another decimal mark than %s; use one mark in the whole file", cell, s.markSeen)
 	case missingValue.MatchString(cell) && !isTruthValue(cell):
 		cause += "; fill in the missing value, or delete its row"
-	case len(r.Values) > 0:
+	case len(r.Values) > 0 && (parsed || s.holdsWords(column)):
 		cause = r.unknownLabel(cell)
 	case s.holdsWords(column):
 		cause += fmt.Sprintf("; this column holds words, so leave it out with {file: ..., without: %d}, or give each word a number with values: {%.40s: 1, ...}", column+1, cell)

@@ -58,7 +58,7 @@ func Read(content []byte, selection Selection) (*Table, error) {
 	a, err := r.decode(content)
 	switch {
 	case r.Part != "" && !r.hasParts && (err == nil || r.isText):
-		return nil, errors.New("this file holds one array, so it has no part; to take some of its columns, use columns or without")
+		return nil, errors.New("part is for LIBSVM, .npz, .mat and Octave files, and this is none of them; to take some columns of a table, use columns or without")
 	case err != nil:
 		return nil, err
 	}

@@ -132,7 +132,7 @@ func TestColumnsAndLabels(t *testing.T) {
 		"# name: z\n# type: complex scalar\n(1,2)\n"
 	species, edible := map[string]float64{"setosa": 1, "virginica": -1}, map[string]float64{"p": 0, "e": 1}
 	checkCases(t, []readCase{
-		{iris, Selection{Columns: named("width", "id")}, "[[3.5 1] [3 2]]"},
+		{iris, Selection{Columns: named("Width", "id")}, "[[3.5 1] [3 2]]"},
 		{iris, Selection{Without: slices.Concat(numbered(1, 2), named("species"))}, "[[3.5] [3]]"},
 		{iris, Selection{Columns: named("species"), Values: species, AsVector: true}, "[[1] [-1]]"},
 		{iris, Selection{Without: named("length"), Values: species}, "[[1 3.5 1] [2 3 -1]]"},
@@ -140,7 +140,7 @@ func TestColumnsAndLabels(t *testing.T) {
 		{iris, Selection{Columns: numbered(4), Values: map[string]float64{"setosa": 1}}, `line 3, column 4: "virginica" is not among the labels`},
 		{iris, Selection{Columns: named("specie")}, `there is no column "specie"`},
 		{iris, Selection{Columns: numbered(5)}, "there is no column 5"},
-		{iris, Selection{Part: "features"}, "this file holds one array"},
+		{iris, Selection{Part: "features"}, "part is for LIBSVM"},
 		{"a,a\n1,2\n", Selection{Columns: named("a")}, "several columns have the name"},
 		{"6,1.5,g\n2,3.25,b\n", Selection{}, `line 1, column 3: "g" is not a number; this column holds words`},
 		{"6,1.5,g\n2,3.25,b\n", Selection{Columns: named("class")}, "the file has no heading"},

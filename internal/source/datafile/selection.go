@@ -106,13 +106,17 @@ func (c Column) find(width int, heading []string) (int, error) {
 	}
 	name := []string{c.Name}
 	textfile.TrimCells(name)
-	k := slices.Index(heading, name[0])
+	matches := func(cell string) bool { return cell == name[0] }
+	if !slices.ContainsFunc(heading, matches) {
+		matches = func(cell string) bool { return strings.EqualFold(cell, name[0]) }
+	}
+	k := slices.IndexFunc(heading, matches)
 	switch {
 	case heading == nil:
 		return 0, fmt.Errorf("the file has no heading that names each column, so give the number of %.40q, from 1 to %d", c.Name, width)
 	case k < 0:
 		return 0, fmt.Errorf("there is no column %.40q; the heading has %s%s", c.Name, quoteList(heading), names.Hint(c.Name, heading))
-	case slices.Contains(heading[k+1:], name[0]):
+	case slices.ContainsFunc(heading[k+1:], matches):
 		return 0, fmt.Errorf("several columns have the name %.40q; give the number of the one that you mean", c.Name)
 	}
 	return k, nil
