@@ -119,7 +119,7 @@ func (rt runTables) fit() bool {
 // psnr is the table of papers on image restoration.
 func (rt runTables) psnr() summary {
 	columns := append(rt.costColumns(compare.Iterations, compare.CPUSeconds), measureColumn(reportspec.PSNR))
-	if rt.results.Measured([]string{reportspec.SSIM}) != nil { // older results have none
+	if len(rt.results.Measured([]string{reportspec.SSIM})) > 0 { // older results have none
 		columns = append(columns, measureColumn(reportspec.SSIM))
 	}
 	return rt.measuresOf(psnrTable, "Restored images", []string{reportspec.PSNR}, columns)
