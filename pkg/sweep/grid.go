@@ -8,6 +8,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/cgsweep/cgsweep/internal/task/setting"
+	"github.com/cgsweep/cgsweep/internal/task/tunable"
 	"github.com/cgsweep/cgsweep/internal/text/names"
 	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
@@ -17,6 +18,8 @@ type gridReader struct {
 	reader
 	// choices holds what has been read of the settings, which many methods share.
 	choices map[settingAt][]choice
+	// parameters is nil unless the file is read for tuning. It holds each list or range of numbers.
+	parameters map[settingAt]tunable.Parameter
 }
 
 // A grid holds the settings that the sweep, or one entry of methods, gives.

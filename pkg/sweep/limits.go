@@ -9,6 +9,7 @@ const (
 	maxProblems      = 2000
 	maxArrays        = 100
 	maxParams        = 32
+	maxTuned         = 12
 	maxPointLength   = 10_000
 	maxFormulaSets   = 2000
 	maxSolvers       = 100_000

@@ -26,18 +26,27 @@ func Load(fileOrStudy string) (*Sweep, error) { return LoadWith(fileOrStudy, "")
 
 // LoadWith is like [Load], with sifDir in place of $MASTSIF unless it is empty.
 func LoadWith(fileOrStudy, sifDir string) (*Sweep, error) {
+	file, data, files, err := locate(fileOrStudy, sifDir)
+	if err != nil {
+		return nil, err
+	}
+	return parse(file, data, files)
+}
+
+// locate reads a sweep file or a study, and says where the files are that it may name.
+func locate(fileOrStudy, sifDir string) (file string, data []byte, _ fileSource, _ error) {
 	sifDir = cmp.Or(sifDir, os.Getenv("MASTSIF"))
 	info, err := os.Stat(fileOrStudy)
 	if err == nil && !info.IsDir() {
 		text, err := textfile.Read(fileOrStudy, maxFileBytes)
 		if err != nil {
-			return nil, textError(fileOrStudy, err)
+			return "", nil, nil, textError(fileOrStudy, err)
 		}
-		return parse(fileOrStudy, []byte(text), localFiles{besideFile(fileOrStudy), sifDir})
+		return fileOrStudy, []byte(text), localFiles{besideFile(fileOrStudy), sifDir}, nil
 	}
 	if !strings.ContainsAny(fileOrStudy, `/\`) {
 		if file, data, ok := configs.Study(fileOrStudy); ok {
-			return parse(file, data, localFiles{configs.StudyFile, sifDir})
+			return file, data, localFiles{configs.StudyFile, sifDir}, nil
 		}
 	}
 	cause := "no such file or shipped study" + names.Hint(fileOrStudy, append(sweepFilesBeside(fileOrStudy), configs.Studies()...))
@@ -47,7 +56,7 @@ func LoadWith(fileOrStudy, sifDir string) (*Sweep, error) {
 	case !errors.Is(err, os.ErrNotExist):
 		cause = errors.Unwrap(err).Error()
 	}
-	return nil, &Error{File: fileOrStudy, Cause: cause}
+	return "", nil, nil, &Error{File: fileOrStudy, Cause: cause}
 }
 
 func sweepFilesBeside(path string) (files []string) {
@@ -78,21 +87,27 @@ func parse(file string, data []byte, files fileSource) (*Sweep, error) {
 		return nil, textError(file, err)
 	}
 	s := &Sweep{File: filepath.Base(file), Source: text}
-	warnings, mistake := yamldoc.Read(text, keyHint, func(d *yamldoc.Document, root *yaml.Node) {
-		r := reader{d}
-		r.sweep(s, root, files)
-	})
+	s.Warnings, err = read(file, text, func(r *reader, root *yaml.Node) { r.sweep(s, root, files) })
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// read passes a document to use, and returns its first mistake or else its warnings.
+func read(file, text string, use func(r *reader, root *yaml.Node)) (warnings []string, _ error) {
+	faults, mistake := yamldoc.Read(text, keyHint, func(d *yamldoc.Document, root *yaml.Node) { use(&reader{d}, root) })
 	if mistake != nil {
 		return nil, faultError(file, *mistake)
 	}
 	const most = 20
-	for _, warning := range warnings[:min(len(warnings), most)] {
-		s.Warnings = append(s.Warnings, faultError(file, warning).Error())
+	for _, fault := range faults[:min(len(faults), most)] {
+		warnings = append(warnings, faultError(file, fault).Error())
 	}
-	if len(warnings) > most {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("%s: and %d more warnings", file, len(warnings)-most))
+	if len(faults) > most {
+		warnings = append(warnings, fmt.Sprintf("%s: and %d more warnings", file, len(faults)-most))
 	}
-	return s, nil
+	return warnings, nil
 }
 
 func faultError(file string, fault yamldoc.Fault) *Error {
@@ -118,8 +133,8 @@ func textError(file string, err error) *Error {
 	return &Error{File: file, Cause: err.Error()}
 }
 
-// sweep reads the whole document into s.
-func (r *reader) sweep(s *Sweep, root *yaml.Node, files fileSource) {
+// top reads the keys at the top of the document, and gives s its name and description.
+func (r *reader) top(s *Sweep, root *yaml.Node) yamldoc.Fields {
 	if root.Kind != yaml.MappingNode {
 		r.Fail(root, "a sweep file is a mapping with the keys methods, problems and dimensions, each followed by a colon and a space")
 	}
@@ -131,8 +146,16 @@ func (r *reader) sweep(s *Sweep, root *yaml.Node, files fileSource) {
 			r.Fail(root, "the key %q is missing; a sweep needs methods, problems and dimensions", key)
 		}
 	}
+	return top
+}
 
-	ofMethods := methodReader{gridReader{*r, map[settingAt][]choice{}}}
+// sweep reads the whole document into s.
+func (r *reader) sweep(s *Sweep, root *yaml.Node, files fileSource) {
+	top := r.top(s, root)
+	if top["tune"] != nil {
+		r.Warn(top["tune"], "only `coordinator tune` reads the section tune; here every combination runs on every problem")
+	}
+	ofMethods := methodReader{gridReader{reader: *r, choices: map[settingAt][]choice{}}}
 	ofProblems := problemReader{fileReader: fileReader{reader: *r, fileSource: files}}
 	ofReport := reportReader{*r}
 

@@ -2,7 +2,6 @@ package sweep
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -23,8 +22,9 @@ import (
 // A problemReader reads the section problems.
 type problemReader struct {
 	fileReader
-	// verified counts, for each entry, the problems that have been verified.
+	// verified counts, for each entry, the problems that are verified.
 	verified map[*yaml.Node]int
+	pending  []verification
 }
 
 // A problemEntry is a Problem together with its place in the file. Entries that ask
@@ -50,7 +50,7 @@ type problemEntry struct {
 func (r *problemReader) problems(top yamldoc.Fields) (problems []*problemEntry, instances float64) {
 	r.verified = map[*yaml.Node]int{}
 	sweepDimensions, sweepStarts := r.dimensions(top["dimensions"]), r.starts(top["starts"], 1)
-	entries := r.entries(top["problems"], "problems", "problem", problemKeys)
+	entries, excluded := r.withoutExclusions(r.entries(top["problems"], "problems", "problem", problemKeys))
 	own := r.ownProblems(entries)
 	byLabel := map[string][]*problemEntry{}
 	pairs, randomNumbers := 0.0, 0.0
@@ -97,6 +97,7 @@ func (r *problemReader) problems(top yamldoc.Fields) (problems []*problemEntry, 
 	}
 
 	r.labelProblems(problems, byLabel)
+	problems = r.exclude(problems, excluded)
 	for _, p := range problems {
 		instances += float64(len(p.Dimensions)) * float64(p.Starts)
 	}
@@ -264,15 +265,7 @@ func (r *problemReader) check(p *problemEntry, compiled *problem.Problem, dimens
 			r.warnOf(p, compiled.Warnings(n), warned)
 		}
 	}
-	// The problems of one entry differ only in numbers, so a few stand for all.
-	const mostVerified = 3
-	if p.isOwn && r.verified[p.at] < mostVerified {
-		r.verified[p.at]++
-		if warnings := compiled.Verify(context.Background(), dimensions); warnings != nil {
-			r.verified[p.at] = mostVerified
-			r.warnOf(p, warnings, map[string]bool{})
-		}
-	}
+	r.verifyLater(p, compiled, dimensions)
 }
 
 // warnOf passes on the warnings about those keys that are not yet among warned, and adds the keys.
@@ -306,5 +299,6 @@ func (r *problemReader) addTo(s *Sweep, problems []*problemEntry, at *yaml.Node)
 	if len(s.Problems) == 0 {
 		r.Fail(at, "nothing is left to run, because the problems allow none of the dimensions: %s", s.Skips[0])
 	}
+	r.verifyAll()
 	s.files = r.files
 }

@@ -56,6 +56,12 @@ func TestShippedFilesAreValidWithoutWarnings(t *testing.T) {
 		if name == "cutest" {
 			continue // it needs SIF files; see TestTheStudyCUTEst
 		}
+		if name == "tune-sigma-c" {
+			if tuning, err := LoadTuning(name, "", false); err != nil || tuning.Corners.Warnings != nil {
+				t.Errorf("%s: %+v and %v", name, tuning, err)
+			}
+			continue
+		}
 		s, err := parse(name, []byte(text), localFiles{beside: configs.StudyFile})
 		if err != nil {
 			t.Fatal(err)
@@ -99,7 +105,7 @@ func TestTheSchemaKnowsWhatTheReaderKnows(t *testing.T) {
 		t.Fatal(err)
 	}
 	schema.Definitions["sweep"] = schema.object
-	for name, keys := range map[string][]string{"sweep": sweepKeys, "method": methodKeys, "problem": problemKeys, "setup": setupKeys, "stop": stopKeys, "report": reportKeys, "range": yamldoc.RangeKeys, "search": searchKeys} {
+	for name, keys := range map[string][]string{"sweep": sweepKeys, "method": methodKeys, "problem": problemKeys, "setup": setupKeys, "stop": stopKeys, "report": reportKeys, "tune": tuneKeys, "open_range": yamldoc.OpenRangeKeys, "range": yamldoc.RangeKeys, "search": searchKeys} {
 		if got, want := slices.Sorted(maps.Keys(schema.Definitions[name].Properties)), slices.Sorted(slices.Values(keys)); !slices.Equal(got, want) {
 			t.Errorf("%s: the schema has %q, the reader %q", name, got, want)
 		}

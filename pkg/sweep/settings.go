@@ -63,11 +63,7 @@ func (r *gridReader) readChoices(s setting.Setting, node *yaml.Node) []choice {
 
 func (r *gridReader) numberChoices(s setting.Setting, node *yaml.Node) (choices []choice) {
 	name, isParam := strings.CutPrefix(s.Key, setting.ParamPrefix)
-	kind := yamldoc.RealNumbers
-	if s.Kind == setting.Count {
-		kind = yamldoc.WholeNumbers
-	}
-	for _, v := range r.Values(node, name, kind) {
+	for _, v := range r.numbers(s, node) {
 		apply := func(settings *solver.Settings) { *s.Field(settings).Number = v.Number }
 		switch {
 		case isParam:

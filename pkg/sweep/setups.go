@@ -92,7 +92,7 @@ func (r *gridReader) standardSetups(at *yaml.Node, top grid) (setups []setup) {
 	for _, s := range standardSetups {
 		given := yamldoc.Fields{"line_search": value(string(s.search)), "initial_step": value(string(s.step)), "sigma": value(setting.FormatNumber(s.sigma))}
 		delta := top.given["delta"]
-		if delta != nil && slices.ContainsFunc(r.Values(delta, "delta", yamldoc.RealNumbers), func(v yamldoc.Value) bool { return v.Number >= s.sigma }) {
+		if delta != nil && slices.ContainsFunc(r.numbers(setting.Named("delta"), delta), func(v yamldoc.Value) bool { return v.Number >= s.sigma }) {
 			given["delta"] = value(setting.FormatNumber(solver.DefaultSettings().Delta))
 			r.Warn(delta, "the setup %s has sigma %v, and delta must be smaller, so it uses delta %s", s.name, s.sigma, given["delta"].Value)
 		}
@@ -113,14 +113,16 @@ func (g grid) replacedBy(other grid) grid {
 // has none, its settings become the setup as-written. The Source of the result lists the
 // setups, so it can be stored, sent and parsed like any other. Every error is an [*Error].
 func (s *Sweep) WithStandardSetups() (*Sweep, error) {
-	var source string
-	_, mistake := yamldoc.Read(s.Source, keyHint, func(d *yamldoc.Document, root *yaml.Node) {
-		source = withStandardSetups(d, root, s.Source)
-	})
-	if mistake != nil {
-		return nil, faultError(s.File, *mistake)
+	source, err := sourceWithStandardSetups(s.File, s.Source)
+	if err != nil {
+		return nil, err
 	}
 	return ParseWith(s.File, []byte(source), s.Files(), s.Content)
+}
+
+func sourceWithStandardSetups(file, source string) (with string, _ error) {
+	_, err := read(file, source, func(r *reader, root *yaml.Node) { with = withStandardSetups(r.Document, root, source) })
+	return with, err
 }
 
 var documentMarker = regexp.MustCompile(`(?m)^(\.\.\.|---)`)
@@ -128,7 +130,6 @@ var documentMarker = regexp.MustCompile(`(?m)^(\.\.\.|---)`)
 // withStandardSetups adds a line at the end where that is enough, so that the places in
 // messages stay true. Otherwise it writes the whole document again.
 func withStandardSetups(d *yamldoc.Document, root *yaml.Node, source string) string {
-	word := func(text string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: text} }
 	listed := d.Fields(root, "a sweep", sweepKeys)["setups"]
 	lines := strings.SplitN(source, "\n", root.Line+1)
 	switch {
@@ -136,15 +137,15 @@ func withStandardSetups(d *yamldoc.Document, root *yaml.Node, source string) str
 		indent := strings.Repeat(" ", root.Content[0].Column-1)
 		return fmt.Sprintf("%s\n%ssetups: [%s, %s]\n", strings.TrimSuffix(source, "\n"), indent, asWrittenName, standardName)
 	case listed == nil:
-		both := &yaml.Node{Kind: yaml.SequenceNode, Content: []*yaml.Node{word(asWrittenName), word(standardName)}}
-		root.Content = append(root.Content, word("setups"), both)
+		both := &yaml.Node{Kind: yaml.SequenceNode, Content: []*yaml.Node{yamldoc.Word(asWrittenName), yamldoc.Word(standardName)}}
+		root.Content = append(root.Content, yamldoc.Word("setups"), both)
 	case slices.ContainsFunc(d.List(listed, "setups"), func(item *yaml.Node) bool { return names.Key(item.Value) == standardName }):
 		return source
 	case listed.Kind == yaml.SequenceNode:
-		listed.Content = append(listed.Content, word(standardName))
+		listed.Content = append(listed.Content, yamldoc.Word(standardName))
 	default:
 		only := *listed
-		*listed = yaml.Node{Kind: yaml.SequenceNode, Content: []*yaml.Node{&only, word(standardName)}}
+		*listed = yaml.Node{Kind: yaml.SequenceNode, Content: []*yaml.Node{&only, yamldoc.Word(standardName)}}
 	}
 	text, err := yaml.Marshal(root)
 	if err != nil {

@@ -89,7 +89,7 @@ func TestEveryMethodAndStudyRunsUnderTheStandardSetups(t *testing.T) {
 	if len(s.Solvers) != 8*len(methods) || s.Warnings != nil {
 		t.Errorf("%d solvers of %d methods: %q", len(s.Solvers), len(methods), s.Warnings)
 	}
-	for _, name := range slices.DeleteFunc(configs.Studies(), func(name string) bool { return name == "cutest" }) {
+	for _, name := range slices.DeleteFunc(configs.Studies(), func(name string) bool { return name == "cutest" || IsTuning(name) }) {
 		study, err := Load(name)
 		testkit.Check(t, err)
 		_, err = study.WithStandardSetups()

@@ -22,11 +22,14 @@ func newPlanCommand() *cobra.Command {
 		Short: "Check a sweep and say what running it would take",
 		Long: `Check a sweep, and print its axes, its tasks, how many of them are stored, the
 size of each array of data, the dimensions that are skipped, and the memory of its
-largest task. Nothing is computed or written.`,
+largest task. Nothing is computed or written. For a file that is to be tuned, print the split and the budget.`,
 		Example:           `  coordinator plan my-study.yaml`,
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeSweepFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if sweep.IsTuning(args[0]) {
+				return printTuningPlan(cmd, args[0])
+			}
 			s, err := readSweep(cmd, args[0])
 			if err != nil {
 				return err

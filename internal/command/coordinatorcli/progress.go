@@ -33,11 +33,20 @@ type progress struct {
 	// logged is when progress was last logged, and waiting what it waited for.
 	logged  time.Time
 	waiting string
+	// isQuiet leaves out the lines at the beginning and the end.
+	isQuiet bool
 }
 
 func newProgress(cmd *cobra.Command, first store.Summary) *progress {
-	p := &progress{log: startup.Logger(cmd), first: first, began: time.Now(), logged: time.Now()}
+	p := newQuietProgress(cmd, first)
+	p.isQuiet = false
 	p.log.Info("running", "sweep", first.Name, "tasks", first.Tasks, "stored", first.Done)
+	return p
+}
+
+// newQuietProgress is for a round of a tuning.
+func newQuietProgress(cmd *cobra.Command, first store.Summary) *progress {
+	p := &progress{log: startup.Logger(cmd), first: first, began: time.Now(), logged: time.Now(), isQuiet: true}
 	if file, ok := cmd.ErrOrStderr().(*os.File); ok && term.IsTerminal(int(file.Fd())) && first.Done < first.Tasks {
 		p.bar = progressbar.NewOptions(first.Tasks,
 			progressbar.OptionSetWriter(file),
@@ -89,7 +98,7 @@ func (p *progress) clear() {
 
 func (p *progress) end(last status.Sweep) {
 	p.clear()
-	if last.State == store.Finished {
+	if last.State == store.Finished && !p.isQuiet {
 		p.log.Info("finished", "computed", last.Done-p.first.Done, "errors", last.Errors, "elapsed", time.Since(p.began).Round(time.Millisecond))
 	}
 }

@@ -15,6 +15,7 @@ func NewCommand() *cobra.Command {
 	root.PersistentFlags().String("sif-dir", "", "`DIR` that holds CUTEst's SIF files (default $MASTSIF)")
 	root.AddCommand(
 		newRunCommand(),
+		newTuneCommand(),
 		newPlanCommand(),
 		newServeCommand(),
 		newSubmitCommand(),

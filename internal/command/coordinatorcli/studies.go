@@ -51,16 +51,21 @@ func listStudies(w io.Writer) error {
 	table.rowf("STUDY\tTASKS\tDESCRIPTION")
 	for _, name := range configs.Studies() {
 		file, text, _ := configs.Study(name)
+		var outline struct {
+			Description       string
+			Methods, Problems yaml.Node
+			Tune              struct{ Budget int }
+		}
+		if err := yaml.Unmarshal(text, &outline); err != nil {
+			return err
+		}
+		// One study cannot be read without its files, and has one instance for each entry. A tuning has its budget.
+		runs := outline.Tune.Budget
 		if name == sif.SetName {
-			// This study cannot be read without its files. It has one instance for each entry.
-			var outline struct {
-				Description       string
-				Methods, Problems []yaml.Node
-			}
-			if err := yaml.Unmarshal(text, &outline); err != nil {
-				return err
-			}
-			table.rowf("%s\t%s\t%s", name, humanize.Comma(int64(len(outline.Methods)*len(outline.Problems))), outline.Description)
+			runs = len(outline.Problems.Content)
+		}
+		if runs > 0 {
+			table.rowf("%s\t%s\t%s", name, humanize.Comma(int64(len(outline.Methods.Content)*runs)), outline.Description)
 			continue
 		}
 		study, err := sweep.ParseWith(file, text, files, contents)

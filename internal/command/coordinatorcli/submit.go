@@ -56,7 +56,7 @@ computed again: the command only waits for it and writes its report.`,
 					_, err := fmt.Fprintln(cmd.OutOrStdout(), printable.Text(begun.Name))
 					return err
 				}
-				results, err := follow(cmd, client, begun.Summary)
+				results, err := follow(cmd, client, newProgress(cmd, begun.Summary))
 				if err != nil {
 					return err
 				}
@@ -71,10 +71,11 @@ computed again: the command only waits for it and writes its report.`,
 }
 
 // follow waits for a sweep's results, also across restarts of the coordinator.
-func follow(cmd *cobra.Command, client remote.Client, begun store.Summary) (*compare.Results, error) {
-	ctx, progress := cmd.Context(), newProgress(cmd, begun)
+func follow(cmd *cobra.Command, client remote.Client, progress *progress) (*compare.Results, error) {
+	ctx, begun := cmd.Context(), progress.first
 	defer progress.clear()
-	for {
+	// The first pauses are short, because a tuning waits for many small sweeps in turn.
+	for pause := progressPeriod / 16; ; pause = min(2*pause, progressPeriod) {
 		results, err := poll(ctx, client, begun.Name, progress)
 		switch {
 		case ctx.Err() != nil:
@@ -84,7 +85,7 @@ func follow(cmd *cobra.Command, client remote.Client, begun store.Summary) (*com
 		case results != nil || err != nil:
 			return results, err
 		}
-		wait.Sleep(ctx, progressPeriod)
+		wait.Sleep(ctx, pause)
 	}
 }
 
