@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strconv"
 	"strings"
@@ -66,9 +67,13 @@ func (f *reportFlags) run(cmd *cobra.Command, sources []string) error {
 	if err != nil {
 		return badinput.Mark(err)
 	}
+	usual := limitGarbage() // the number of results is not known yet
 	parts, err := f.load(cmd, sources)
 	if err != nil {
 		return err
+	}
+	if !slices.ContainsFunc(parts, func(part *compare.Results) bool { return part.Tasks() >= manyResults }) {
+		debug.SetGCPercent(usual)
 	}
 	rep, err := f.compare(parts)
 	if err != nil {
@@ -87,6 +92,13 @@ func (f *reportFlags) run(cmd *cobra.Command, sources []string) error {
 	stdout := cmd.OutOrStdout()
 	return rep.Print(stdout, format, report.Layout{Width: report.TerminalWidth(stdout), Dir: f.out, Table: f.table})
 }
+
+const manyResults = 100_000
+
+// limitGarbage is for a report, which holds every result, and by default as much garbage
+// again. Collecting it more often costs a large report little, and a small one a tenth
+// of its time. It returns the earlier setting.
+func limitGarbage() (usual int) { return debug.SetGCPercent(25) }
 
 // parse checks what it can before a large sweep is loaded.
 func (f *reportFlags) parse(sources []string) (format report.Format, err error) {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
-	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -86,8 +85,9 @@ unless --listen asks for one.`,
 			if err := runSweep(cmd, svc, plan, flags.fresh); err != nil {
 				return err
 			}
-			// The report holds every result, and by default as much garbage again.
-			debug.SetGCPercent(40)
+			if plan.Len() >= manyResults {
+				limitGarbage()
+			}
 			results, err := resultdb.Load(cmd.Context(), svc.Store, plan.Name)
 			if err != nil {
 				return err

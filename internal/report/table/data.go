@@ -21,13 +21,19 @@ func (t Table) WriteCSV(w io.Writer) error {
 	if err := out.Write(record); err != nil {
 		return err
 	}
+	// Most numbers equal those above them, and keep their text.
+	above, isNumberAbove := make([]uint64, len(order)), make([]bool, len(order))
 	for row := range t.Rows {
 		for place, k := range order {
-			if cell := &row[k]; cell.format != nil {
-				record[place] = Exact(cell.value)
-			} else {
+			cell := &row[k]
+			isNumber, bits := cell.format != nil, math.Float64bits(cell.value)
+			switch {
+			case !isNumber:
 				record[place] = escapeFormula(cmp.Or(cell.code, cell.text))
+			case !isNumberAbove[place] || bits != above[place]:
+				record[place] = Exact(cell.value)
 			}
+			above[place], isNumberAbove[place] = bits, isNumber
 		}
 		if err := out.Write(record); err != nil {
 			return err

@@ -97,7 +97,10 @@ func (c Cell) String() string {
 }
 
 // Exact writes the shortest text that reads back as the same number.
-func Exact(value float64) string { return string(appendExact(nil, value)) }
+func Exact(value float64) string {
+	var buffer [32]byte
+	return string(appendExact(buffer[:0], value))
+}
 
 func appendExact(buffer []byte, value float64) []byte {
 	if value != 0 && value == math.Trunc(value) && math.Abs(value) < 1e15 {

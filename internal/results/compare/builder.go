@@ -27,6 +27,7 @@ type Builder struct {
 	spellings map[string]string // the kept spelling, by every spelling seen; this is faster
 	instances map[Instance]int
 	workers   map[string]*Worker
+	runs      runPool
 }
 
 // NewBuilder starts the results of the named file.
@@ -54,7 +55,7 @@ func (b *Builder) Worker(name string) *Worker {
 	return worker
 }
 
-// Add records a run. If the run is nil, it records only that the task exists.
+// Add records a copy of a run. If the run is nil, it records only that the task exists.
 func (b *Builder) Add(solver Solver, instance Instance, run *Run) error {
 	s, i := b.solver(solver), b.instance(instance)
 	r := &b.results
@@ -69,7 +70,7 @@ func (b *Builder) Add(solver Solver, instance Instance, run *Run) error {
 		return ErrDuplicate
 	}
 	run.ChangeTexts(func(text string) string { return printable(strings.Clone(text)) })
-	r.runs[s][i] = run
+	r.runs[s][i] = b.runs.add(s, run)
 	return nil
 }
 
@@ -100,21 +101,22 @@ func (r *Results) remarkOnSimilarLabels() {
 }
 
 func (b *Builder) solver(solver Solver) int {
-	solver.Label, solver.Method = printable(solver.Label), printable(solver.Method)
+	solver.Label = printable(solver.Label)
+	key := strings.ToLower(solver.Label)
+	s, known := b.solvers[key]
+	if known {
+		b.results.Solvers[s].forgetWhatDiffers(solver)
+		return s
+	}
 	given := solver.Variant
-	solver.Variant = make(Variant, len(VariantKeys))
+	solver.Method, solver.Variant = printable(solver.Method), make(Variant, len(VariantKeys))
 	for k, value := range given {
 		solver.Variant[k] = printable(value)
 	}
-	key := strings.ToLower(solver.Label)
-	s, known := b.solvers[key]
-	if !known {
-		s = len(b.results.Solvers)
-		b.solvers[key] = s
-		b.results.Solvers = append(b.results.Solvers, solver)
-		b.results.runs = append(b.results.runs, nil)
-	}
-	b.results.Solvers[s].forgetWhatDiffers(solver)
+	s = len(b.results.Solvers)
+	b.solvers[key] = s
+	b.results.Solvers = append(b.results.Solvers, solver)
+	b.results.runs = append(b.results.runs, nil)
 	return s
 }
 
@@ -127,8 +129,8 @@ func (s *Solver) forgetWhatDiffers(other Solver) {
 	if s.C != other.C {
 		s.C = math.NaN()
 	}
-	for k := range s.Variant {
-		if s.Variant[k] != other.Variant[k] {
+	for k, value := range other.Variant {
+		if s.Variant[k] != value && s.Variant[k] != printable(value) {
 			s.Variant[k] = ""
 		}
 	}

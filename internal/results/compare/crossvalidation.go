@@ -46,19 +46,31 @@ func (cv CrossValidation) Ratio(candidates, ofBaseline []int) float64 {
 	if len(cv.folds[0]) < 2 {
 		return math.NaN()
 	}
-	r, m := cv.results, cv.metric
 	ownScores, otherScores := cv.scores(candidates), cv.scores(ofBaseline)
+	byPair := make(map[[2]int][]logRatios) // few pairs are ever chosen
 	var all logRatios
 	for _, folds := range cv.folds {
 		own, other := bestWithoutEachFold(ownScores, folds), bestWithoutEachFold(otherScores, folds)
-		for i, f := range cv.families {
-			s, baseline := candidates[own[folds[f]]], ofBaseline[other[folds[f]]]
-			if m.known(r.runs[s][i]) && m.known(r.runs[baseline][i]) {
-				all.add(logRatios{math.Log(r.Cost(s, i, m) / r.Cost(baseline, i, m)), 1})
+		for f, fold := range folds {
+			pair := [2]int{candidates[own[fold]], ofBaseline[other[fold]]}
+			if byPair[pair] == nil {
+				byPair[pair] = cv.ratiosByFamily(pair[0], pair[1])
 			}
+			all.add(byPair[pair][f])
 		}
 	}
 	return math.Exp(all.mean())
+}
+
+func (cv CrossValidation) ratiosByFamily(s, baseline int) []logRatios {
+	r, m := cv.results, cv.metric
+	ratios := make([]logRatios, len(cv.folds[0]))
+	for i, f := range cv.families {
+		if m.known(r.runs[s][i]) && m.known(r.runs[baseline][i]) {
+			ratios[f].add(logRatios{math.Log(r.Cost(s, i, m) / r.Cost(baseline, i, m)), 1})
+		}
+	}
+	return ratios
 }
 
 // A score orders solvers as [Results.Rank] does, and can be added up over instances.

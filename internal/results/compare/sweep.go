@@ -14,6 +14,7 @@ import (
 type SweepBuilder struct {
 	results Results
 	workers workerPool
+	runs    runPool
 }
 
 // NewSweepBuilder starts with every result missing. It takes the Text, Skips and
@@ -40,7 +41,7 @@ func NewSweepBuilder(source Source, s *sweep.Sweep) *SweepBuilder {
 		r.Solvers = append(r.Solvers, described)
 		r.runs = append(r.runs, make([]*Run, len(r.Instances)))
 	}
-	return &SweepBuilder{r, make(workerPool)}
+	return &SweepBuilder{results: r, workers: make(workerPool)}
 }
 
 // fileOrStudy returns what a command must be given to read the sweep again.
@@ -58,12 +59,12 @@ func (b *SweepBuilder) Add(task int, outcome messages.Outcome, measures []string
 	b.AddRun(task, resultcolumn.NewRun(&outcome, 0, measures), worker)
 }
 
-// AddRun is [SweepBuilder.Add] for a result of which a part may be unknown.
+// AddRun is [SweepBuilder.Add] for a result of which a part may be unknown. It copies the run.
 func (b *SweepBuilder) AddRun(task int, run *Run, worker Worker) {
 	run.Worker = b.workers.share(worker)
 	run.ChangeTexts(printable)
 	solvers := len(b.results.Solvers)
-	b.results.runs[task%solvers][task/solvers] = run
+	b.results.runs[task%solvers][task/solvers] = b.runs.add(task%solvers, run)
 }
 
 // Results ends the building.

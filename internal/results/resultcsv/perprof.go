@@ -49,7 +49,7 @@ func findPerprofTable(source, defaultSolver, file string) (*sheet, error) {
 	options := &perprofOptions{NameColumn: 1, ExitColumn: 2, TimeColumn: 3, FColumn: 4}
 	text := strings.TrimLeft(file, " \t\n")
 	first, rest, _ := strings.Cut(text, "\n")
-	block, table, closed := strings.Cut("\n"+rest, "\n---")
+	block, table, closed := strings.Cut(text[len(first):], "\n---")
 	switch words := strings.Fields(first); {
 	case len(words) == 1 && words[0] == "---" && closed && strings.Contains(block, ":"):
 		if err := yaml.Unmarshal([]byte(block), options); err != nil {

@@ -24,6 +24,9 @@ type rowReader struct {
 	severalStarts map[string]bool
 	// labelsNeedSetups reports that only the column setup tells some solvers apart.
 	labelsNeedSetups bool
+	// variant and lastRun are used again for each row. The builder copies them.
+	variant compare.Variant
+	lastRun compare.Run
 	// above is the instance of the last row, as it was written.
 	above struct{ problem, dimension string }
 	// continued lists the lines that took their problem from the row above.
@@ -34,7 +37,10 @@ type rowReader struct {
 }
 
 func newRowReader(s *sheet, builder *compare.Builder, decimal textfile.Mark) *rowReader {
-	return &rowReader{sheet: s, numbers: s.notation(decimal), builder: builder, severalStarts: s.problemsWithSeveralStarts(), labelsNeedSetups: s.hasSeveralSetups()}
+	return &rowReader{
+		sheet: s, numbers: s.notation(decimal), builder: builder, variant: make(compare.Variant, len(compare.VariantKeys)),
+		severalStarts: s.problemsWithSeveralStarts(), labelsNeedSetups: s.hasSeveralSetups(),
+	}
 }
 
 var setup = variant + field(slices.Index(compare.VariantKeys, label.SetupKey))
@@ -49,7 +55,7 @@ func (s *sheet) hasSeveralSetups() bool {
 	first := make(map[string]string)
 	for r := range s.results() {
 		solver, name := s.cell(r, g, solverLabel), s.cell(r, g, setup)
-		if textfile.IsNumber(name) {
+		if textfile.IsNumber(name) || name != "" && strings.Contains(solver, label.SetupKey+"="+name) {
 			return false
 		}
 		if earlier, seen := first[solver]; seen && earlier != name {
@@ -172,7 +178,7 @@ func (rr *rowReader) readRun(r record, g *group, instance compare.Instance) erro
 		return err
 	}
 	who := compare.Solver{Label: name, Method: cmp.Or(g.solver, rr.text(r, g, method)), Sigma: row.values[sigma], C: row.values[constant]}
-	who.Variant = make(compare.Variant, len(compare.VariantKeys))
+	who.Variant = rr.variant
 	for k := range who.Variant {
 		who.Variant[k] = rr.text(r, g, variant+field(k))
 	}
@@ -325,7 +331,8 @@ func (rr *rowReader) run(r record, g *group, row *row) (*compare.Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	run := &compare.Run{Measures: measures, Worker: rr.builder.Worker(rr.text(r, g, worker))}
+	run := &rr.lastRun
+	*run = compare.Run{Measures: measures, Worker: rr.builder.Worker(rr.text(r, g, worker))}
 	for f, c := range columnOf[:variant] {
 		switch {
 		case c == nil:

@@ -9,7 +9,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/store"
-	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
+	"github.com/cgsweep/cgsweep/pkg/messages"
 )
 
 // Load reads a stored sweep, finished or not.
@@ -24,6 +24,8 @@ func Load(ctx context.Context, st *store.Store, name string) (*compare.Results, 
 func build(stored *store.Sweep, results iter.Seq2[store.Result, error]) (*compare.Results, error) {
 	source := compare.Source{Name: stored.Name, Created: stored.Created, Version: stored.Version, Numerics: stored.Plan.Numerics}
 	builder := compare.NewSweepBuilder(source, stored.Plan.Sweep)
+	// These two are used again, because a million of each would double the memory.
+	outcome, run := new(messages.Outcome), new(compare.Run)
 	for result, err := range results {
 		if err != nil {
 			return nil, err
@@ -32,7 +34,8 @@ func build(stored *store.Sweep, results iter.Seq2[store.Result, error]) (*compar
 		if result.Problem < len(stored.Plan.Measures) { // a plan of format 1 has none
 			measures = stored.Plan.Measures[result.Problem]
 		}
-		run := resultcolumn.NewRun(&result.Outcome, result.Unknown, measures)
+		*outcome = result.Outcome
+		run.Set(outcome, result.Unknown, measures)
 		builder.AddRun(result.Index, run, compare.Worker{Name: result.Worker.Name, CPU: result.Worker.CPU})
 	}
 	return builder.Results(), nil

@@ -40,7 +40,14 @@ func (run *Run) Tried() bool { return run != nil && run.Status != solver.Error }
 
 // NewRun returns the run of an outcome, whose measures have the given names.
 func NewRun(o *messages.Outcome, unknown Set, measures []string) *Run {
-	run := &Run{Claims: o.Claims.Results()}
+	run := new(Run)
+	run.Set(o, unknown, measures)
+	return run
+}
+
+// Set is [NewRun] in the memory of an earlier run.
+func (run *Run) Set(o *messages.Outcome, unknown Set, measures []string) {
+	*run = Run{Claims: o.Claims.Results()}
 	for k := range All {
 		switch c := &All[k]; {
 		case c.Kind == Packed:
@@ -58,7 +65,6 @@ func NewRun(o *messages.Outcome, unknown Set, measures []string) *Run {
 			run.Measures[measures[k]] = value
 		}
 	}
-	return run
 }
 
 // A cell points into a run. Only a number that can really be NaN has isGiven.
