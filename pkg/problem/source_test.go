@@ -76,3 +76,24 @@ func TestAMeasureOfAnySourceMayUseF(t *testing.T) {
 		}
 	}
 }
+
+func TestAMeasureThatFailsIsAnErrorOfTheInstance(t *testing.T) {
+	content, err := os.ReadFile("../../internal/source/sif/testdata/CHAIN.SIF")
+	if err != nil {
+		t.Fatal(err)
+	}
+	d := Definition{SIF: NewFile("CHAIN.SIF", content), Measures: map[string]string{"a": "x[floor(f)]"}}
+	p, err := CompileWith(d, func(File) ([]byte, error) { return content, nil })
+	if err != nil {
+		t.Fatal(err)
+	}
+	in, _ := p.Instance(p.Dimension())
+	x := in.Start(0)
+	x[0] = 1000
+	if in.Evaluate(x, nil) < 1000 || in.Err() != nil {
+		t.Fatalf("f is no index outside x, or has failed: %v", in.Err())
+	}
+	if values := in.Measures(x); !math.IsNaN(values[0]) || in.Err() == nil {
+		t.Errorf("got %v and the error %v", values, in.Err())
+	}
+}

@@ -51,7 +51,8 @@ func (r *problemReader) findSIF(node *yaml.Node) (name string, content []byte) {
 	name = r.Text(node, "sif", yamldoc.MaxProseLength)
 	var pathErr error
 	if sif.IsPath(name) {
-		if content, pathErr = r.fileSource.read(name); pathErr == nil {
+		content, pathErr = r.fileSource.read(name)
+		if pathErr == nil {
 			return name, content
 		}
 	}

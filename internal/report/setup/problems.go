@@ -79,7 +79,7 @@ func (s Study) problems() Text {
 	var sources []Text
 	var own []*entry
 	var accounts []source.Account
-	seen, seenFunctions := make(map[source.Collection]bool), make(map[string]bool)
+	seen := make(map[source.Collection]bool)
 	dimensions, perturbed := []int{}, false
 	for _, e := range s.entries() {
 		dimensions, perturbed = append(dimensions, e.dimensions...), perturbed || e.defined && e.starts > 1
@@ -93,10 +93,7 @@ func (s Study) problems() Text {
 				accounts = append(accounts, account)
 			}
 		default:
-			function := e.definition.Identity().Function
-			if !seenFunctions[function] {
-				seenFunctions[function], own = true, append(own, e)
-			}
+			own = append(own, e)
 		}
 	}
 	dimensions = slices.DeleteFunc(dimensions, func(n int) bool { return n == 0 })
@@ -117,38 +114,6 @@ func (s Study) problems() Text {
 		text = text.add(words("%s", a.Summary), cite(a.Citation), prose(". "+a.Details+" "))
 	}
 	return text.add(ownProblems(own))
-}
-
-// mostOwnProblems get their formulas in the text.
-const mostOwnProblems = 20
-
-func ownProblems(entries []*entry) (text Text) {
-	for _, e := range entries[:min(len(entries), mostOwnProblems)] {
-		d := e.definition
-		f := &formulas{mathtex.Printer{Own: slices.AppendSeq(slices.Sorted(maps.Keys(d.Where)), maps.Keys(d.Params))}, d.Where}
-		text = text.add(words("The problem %s is", e.label), f.withDefinitions(display("f(x) = "+f.Formula(d.F)))).ended(".")
-		var params, data []Text
-		for _, name := range slices.Sorted(maps.Keys(d.Params)) {
-			params = append(params, inline(mathtex.Symbol(name)+" = "+mathtex.Number(d.Params[name])))
-		}
-		if params != nil {
-			text = text.add(words("It has "), list(params)).ended(".")
-		}
-		for _, name := range slices.Sorted(maps.Keys(d.Data)) {
-			origin := words(" from the sweep file")
-			if file := d.Data[name].File; file.Name != "" {
-				origin = words(" from %s", fileName(file))
-			}
-			data = append(data, inline(mathtex.Symbol(name)).add(origin))
-		}
-		if data != nil {
-			text = text.add(words("It takes "), list(data)).ended(".")
-		}
-	}
-	if more := len(entries) - mostOwnProblems; more > 0 {
-		text = text.add(words("The sweep file defines %s. ", count(more, "more problem")))
-	}
-	return text
 }
 
 // Problems returns the table of problems. With embedLaTeX, the starts are mathematics.

@@ -79,10 +79,12 @@ func (r *reading) readCells(s *sheet) (array.Array, error) {
 
 // value returns the finite number that a cell stands for.
 func (s *sheet) value(cell string, labels labelValues) (value float64, ok bool) {
-	if value, ok = labels.byText[cell]; ok {
+	value, ok = labels.byText[cell]
+	if ok {
 		return value, true
 	}
-	if value, ok = s.mark.Parse(cell); !ok || !isFinite(value) {
+	value, ok = s.mark.Parse(cell)
+	if !ok || !isFinite(value) {
 		return 0, false
 	}
 	return labels.ofNumber(value)

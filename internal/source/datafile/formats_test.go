@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"regexp"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -225,4 +226,28 @@ func FuzzRead(f *testing.F) {
 			t.Fatalf("got %+v", table)
 		}
 	})
+}
+
+func TestScratchCoversWhatReadingTakes(t *testing.T) {
+	const count = 30_000
+	var market, table, features strings.Builder
+	fmt.Fprintf(&market, "%scoordinate real symmetric\n%d %[2]d %[2]d\n", banner, count)
+	for k := range count {
+		fmt.Fprintf(&market, "%d %d 0.5\n", k+1, k/2+1)
+		fmt.Fprintf(&table, "%d.5,0.25,7\r\n", k)
+		fmt.Fprintf(&features, "1 %d:0.5 %d:2\n", k+1, k+2)
+	}
+	for name, file := range map[string]savedFile{
+		"symmetric": {content: []byte(market.String())}, "packed": {content: zipped([]byte(market.String()))},
+		"Windows": {content: []byte(table.String())}, "LIBSVM": {[]byte(features.String()), "features"},
+	} {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		got := testkit.Must(Read(file.content, Selection{Part: file.part}))(t)
+		runtime.ReadMemStats(&after)
+		const buffers = 400_000
+		if taken := int64(after.TotalAlloc - before.TotalAlloc); taken > got.Memory()+got.Scratch+buffers {
+			t.Errorf("%s: took %d bytes, but counts %d and %d", name, taken, got.Memory(), got.Scratch)
+		}
+	}
 }
