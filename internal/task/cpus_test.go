@@ -46,7 +46,7 @@ func TestIntegrationBitsAreTheSameOnEveryCPU(t *testing.T) {
 func TestIntegrationTheCompilerFusesNothingUnasked(t *testing.T) {
 	listing := goCommand(t, "GOARCH=arm64", "build", "-gcflags=-S", "./internal/numeric/vec", "./internal/compiler/expr", "./internal/compiler/block", "./internal/compiler/eval",
 		"./internal/compiler/formula", "./pkg/solver", "./pkg/problem",
-		"./internal/source/restore", "./internal/source/datafile", "./internal/source/sif", "./internal/source/separable")
+		"./internal/source/restore", "./internal/source/datafile", "./internal/source/sif", "./internal/source/separable", "./internal/source/gradcheck")
 	fused := regexp.MustCompile(`\(([^()\s]+\.go):(\d+)\)\s+FN?M(?:ADD|SUB)D`).FindAllStringSubmatch(listing, -1)
 	if len(fused) == 0 {
 		t.Fatal("the listing shows no fused instruction, not even those of math.FMA")

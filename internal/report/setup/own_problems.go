@@ -4,9 +4,9 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/report/mathtex"
+	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
@@ -71,19 +71,7 @@ func valuesOfParam(param string, group []*entry) Text {
 	for _, e := range group {
 		values = append(values, e.definition.Params[param])
 	}
-	slices.Sort(values)
-	var numbers []string
-	for _, value := range slices.Compact(values) {
-		numbers = append(numbers, mathtex.Number(value))
-	}
-	const most = 8
-	switch {
-	case len(numbers) == 1:
-		return inline(mathtex.Symbol(param) + " = " + numbers[0])
-	case len(numbers) > most:
-		numbers = []string{numbers[0], numbers[1], `\ldots`, numbers[len(numbers)-1]}
-	}
-	return inline(mathtex.Symbol(param) + ` \in \lbrace ` + strings.Join(numbers, ", ") + `\rbrace`)
+	return valuesOf(setting.ParamPrefix+param, values)
 }
 
 func originOf(data problem.Data) Text {
