@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/task/resultcolumn"
@@ -60,18 +61,45 @@ func (s *Store) Record(ctx context.Context, l *Ledger, results []Result) error {
 		if err := tx.QueryRowContext(ctx, `UPDATE clock SET reading = reading + 1 RETURNING reading`).Scan(&computed); err != nil {
 			return err
 		}
-		places := strings.Repeat(", ?", 5+len(resultcolumn.All))
-		insert, err := tx.PrepareContext(ctx, fmt.Sprintf(`INSERT INTO results (%s) VALUES (%d, %d%s) ON CONFLICT DO NOTHING`, resultColumns, l.ID, computed, places))
-		if err != nil {
+		var added Tally
+		for i := range results {
+			added.Count(results[i].Outcome.Status)
+		}
+		// A statement has a cost of its own, which many rows can share.
+		const rowsPerStatement = 32
+		many := len(results) / rowsPerStatement * rowsPerStatement
+		if err := insertResults(ctx, tx, l, computed, results[:many], rowsPerStatement); err != nil {
 			return err
 		}
-		defer insert.Close()
+		if err := insertResults(ctx, tx, l, computed, results[many:], 1); err != nil {
+			return err
+		}
+		_, err := tx.ExecContext(ctx, `UPDATE sweeps SET done = done + ?, errors = errors + ?, solved = solved + ? WHERE id = ?`,
+			added.Done, added.Errors, added.Solved, l.ID)
+		return err
+	})
+}
 
-		var added Tally
-		var row []any
-		workerKeys := map[Worker]int64{}
-		for i := range results {
-			r, o := &results[i], &results[i].Outcome
+// insertResults needs a number of results that is a multiple of rowsPerStatement.
+func insertResults(ctx context.Context, tx *sql.Tx, l *Ledger, computed int64, results []Result, rowsPerStatement int) error {
+	if len(results) == 0 {
+		return nil
+	}
+	row := fmt.Sprintf(`(%d, %d%s)`, l.ID, computed, strings.Repeat(", ?", 5+len(resultcolumn.All)))
+	rows := strings.Join(slices.Repeat([]string{row}, rowsPerStatement), ", ")
+	// With OR FAIL, SQLite keeps no journal to undo one statement. The transaction is undone as a whole.
+	insert, err := tx.PrepareContext(ctx, `INSERT OR FAIL INTO results (`+resultColumns+`) VALUES `+rows+` ON CONFLICT DO NOTHING`)
+	if err != nil {
+		return err
+	}
+	defer insert.Close()
+
+	var values []any
+	workerKeys := map[Worker]int64{}
+	for group := range slices.Chunk(results, rowsPerStatement) {
+		values = values[:0]
+		for i := range group {
+			r := &group[i]
 			worker, known := workerKeys[r.Worker]
 			if !known {
 				if worker, err = makeWorkerKey(ctx, tx, r.Worker); err != nil {
@@ -79,19 +107,16 @@ func (s *Store) Record(ctx context.Context, l *Ledger, results []Result) error {
 				}
 				workerKeys[r.Worker] = worker
 			}
-			added.Count(o.Status)
-			row = append(row[:0], l.keys.problems[r.Problem], int64(r.Dimension), int64(r.Start), l.keys.solvers[r.Solver], worker)
+			values = append(values, l.keys.problems[r.Problem], int64(r.Dimension), int64(r.Start), l.keys.solvers[r.Solver], worker)
 			for k := range resultcolumn.All {
-				row = append(row, resultcolumn.All[k].Stored(o))
-			}
-			if _, err := insert.Exec(row...); err != nil {
-				return err
+				values = append(values, resultcolumn.All[k].Stored(&r.Outcome))
 			}
 		}
-		_, err = tx.ExecContext(ctx, `UPDATE sweeps SET done = done + ?, errors = errors + ?, solved = solved + ? WHERE id = ?`,
-			added.Done, added.Errors, added.Solved, l.ID)
-		return err
-	})
+		if _, err := insert.Exec(values...); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func makeWorkerKey(ctx context.Context, tx *sql.Tx, w Worker) (key int64, err error) {

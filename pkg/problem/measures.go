@@ -7,6 +7,7 @@ import (
 	"math"
 	"regexp"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 )
@@ -26,7 +27,7 @@ type measure struct {
 const maxMeasures = 16
 
 // measureName matches what can head a column in any table.
-var measureName = regexp.MustCompile(`^\pL[\pL\d_]{0,39}$`)
+var measureName = regexp.MustCompile(`^\pL[\pL\d_]*$`)
 
 // addMeasures compiles the definition's measures.
 func (p *Problem) addMeasures(scope formula.Scope) error {
@@ -53,7 +54,7 @@ func (p *Problem) addMeasures(scope formula.Scope) error {
 	for _, name := range slices.Sorted(maps.Keys(d.Measures)) {
 		field := "measures." + name
 		switch {
-		case !measureName.MatchString(name):
+		case !measureName.MatchString(name) || utf8.RuneCountInString(name) > 40:
 			return fieldError(field, "the name of a measure is a letter followed by up to 39 letters, digits and underscores")
 		case slices.ContainsFunc(m.measures, func(own measure) bool { return own.name == name }):
 			return fieldError(field, "the problem already has a measure of this name")

@@ -3,7 +3,6 @@ package broker
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"time"
 
@@ -28,7 +27,9 @@ type Pull struct {
 // ended. A slow server then sends batches that nobody receives, and their tasks
 // are blamed for the death of a worker.
 func (c *Conn) Pull(ctx context.Context, pull Pull, accept func(*nats.Msg)) error {
-	inbox, err := c.SubscribeSync(c.NewInbox())
+	// SubscribeSync would allocate room for 65,536 messages, for each request.
+	arrived := make(chan *nats.Msg, pull.Batches+1)
+	inbox, err := c.ChanSubscribe(c.NewInbox(), arrived)
 	if err != nil {
 		return err
 	}
@@ -46,21 +47,26 @@ func (c *Conn) Pull(ctx context.Context, pull Pull, accept func(*nats.Msg)) erro
 	// Silence is counted in steps, and a step ends only when the server has answered a
 	// ping. A long pause of the server or of this process therefore counts as one step.
 	const step = time.Second
-	for received, silence := 0, time.Duration(0); received < pull.Batches; {
-		message, err := nextMessage(ctx, inbox, step)
-		switch {
-		case errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil:
+	steps := time.NewTimer(step)
+	defer steps.Stop()
+	for received, silence := 0, time.Duration(0); received < pull.Batches; steps.Reset(step) {
+		select {
+		case message := <-arrived:
+			if len(message.Data) == 0 {
+				return statusError(message)
+			}
+			received++
+			accept(message)
+		case <-steps.C:
+			if len(arrived) > 0 {
+				continue // this process was paused
+			}
 			silence += step
 			if silence > pull.Wait+pull.Patience || c.ping(ctx) != nil || c.Stats().Reconnects != reconnects {
 				return nats.ErrTimeout
 			}
-		case err != nil:
-			return err
-		case len(message.Data) == 0:
-			return statusError(message)
-		default:
-			received++
-			accept(message)
+		case <-ctx.Done():
+			return ctx.Err()
 		}
 	}
 	return nil
@@ -72,18 +78,15 @@ func (c *Conn) ping(ctx context.Context) error {
 	return c.FlushWithContext(ctx)
 }
 
-func nextMessage(ctx context.Context, inbox *nats.Subscription, timeout time.Duration) (*nats.Msg, error) {
-	ctx, cancel := context.WithTimeout(ctx, timeout)
-	defer cancel()
-	return inbox.NextMsgWithContext(ctx)
-}
-
 // statusError reads the message with which the server ends a request.
 func statusError(message *nats.Msg) error {
-	const noMessages, expired = "404", "408"
+	const noMessages, expired, noResponders = "404", "408", "503"
 	status := message.Header.Get("Status")
-	if status == noMessages || status == expired {
+	switch status {
+	case noMessages, expired:
 		return nil
+	case noResponders:
+		return nats.ErrNoResponders
 	}
 	return fmt.Errorf("the NATS server answers %s %s", status, message.Header.Get("Description"))
 }

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"time"
+	"unicode/utf8"
 
 	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
@@ -20,7 +21,7 @@ type Timing struct {
 }
 
 // scheduleName allows only names that are safe as the name of a report's folder.
-var scheduleName = regexp.MustCompile(`^[\pL\pN][\pL\pN ._+-]{0,99}$`)
+var scheduleName = regexp.MustCompile(`^[\pL\pN][\pL\pN ._+-]*$`)
 
 // AddSchedule stores a schedule that runs plan. An empty name is the plan's. Keep is
 // as in [store.Schedule].
@@ -30,7 +31,7 @@ func (c *Coordinator) AddSchedule(ctx context.Context, name string, timing Timin
 	}
 	if name == "" {
 		name = plan.Name
-	} else if !scheduleName.MatchString(name) {
+	} else if !scheduleName.MatchString(name) || utf8.RuneCountInString(name) > 100 {
 		return store.Schedule{}, badinput.Errorf("%q cannot be the name of a schedule; a name begins with a letter or digit, and has up to 100 letters, digits, spaces and . _ + -", name)
 	}
 	schedule := store.Schedule{Name: name, Cron: timing.Cron, Zone: timing.Zone, Keep: keep}

@@ -149,7 +149,7 @@ func TestScheduleNames(t *testing.T) {
 	r := newClockRig(t, "2027-01-01T12:00:00Z", Config{})
 	daily := Timing{Cron: "@daily", Zone: "UTC"}
 	r.schedule(daily)
-	for _, name := range []string{"nightly", "../outside"} {
+	for _, name := range []string{"nightly", "../outside", strings.Repeat("σ", 101)} {
 		if _, err := r.AddSchedule(t.Context(), name, daily, 0, r.plan("other", "2", 1)); !badinput.Is(err) {
 			t.Errorf("adding %q: got %v", name, err)
 		}

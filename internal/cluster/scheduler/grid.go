@@ -26,6 +26,13 @@ type Grid struct {
 	claimBytes []int
 	// files has the problems' files by hash.
 	files map[string]problem.File
+	// estimates is by block and then by solver. A task's start makes no difference.
+	estimates []estimate
+}
+
+type estimate struct {
+	cost      float32
+	mayBeLong bool
 }
 
 // A ticket names a task of a grid in eight bytes.
@@ -60,8 +67,18 @@ func NewGrid(plan *store.Plan) (*Grid, error) {
 		g.problemBytes = append(g.problemBytes, len(text))
 	}
 	var err error
-	g.problems, err = plan.Outlines()
-	return g, err
+	if g.problems, err = plan.Outlines(); err != nil {
+		return nil, err
+	}
+	const handling = 20e-6 // the seconds to send a task and store its result
+	g.estimates = make([]estimate, 0, len(g.blocks)*len(g.solvers))
+	for block := range g.blocks {
+		for solver := range g.solvers {
+			t := g.task(ticket{int32(block), int32(solver)})
+			g.estimates = append(g.estimates, estimate{float32(min(t.Cost(), 1e30) + handling), t.MayBeLong()})
+		}
+	}
+	return g, nil
 }
 
 // Uses reports whether a problem has the file with a hash.
@@ -94,11 +111,12 @@ func (g *Grid) task(t ticket) task.Task {
 	return task.Task{Solver: g.solvers[at.Solver], Problem: g.problems[at.Problem], Dimension: at.Dimension, Start: at.Start}
 }
 
-// cost estimates a task's time in seconds, including the time to send and store it.
-func (g *Grid) cost(t ticket) float64 {
-	const handling = 20e-6
-	return g.task(t).Cost() + handling
+func (g *Grid) estimate(t ticket) estimate {
+	return g.estimates[int(t.block)*len(g.solvers)+int(t.offset)%len(g.solvers)]
 }
+
+// cost estimates a task's time in seconds, including the time to send and store it.
+func (g *Grid) cost(t ticket) float64 { return float64(g.estimate(t).cost) }
 
 // Demand returns what one worker must have to run every task of a plan, one at a time.
 func Demand(plan *store.Plan) (task.Class, error) {

@@ -142,7 +142,7 @@ func (b *Batch) Message() messages.Batch {
 	m := messages.Batch{ID: b.id, Numerics: solver.NumericsVersion, Alone: b.isAlone(), Tasks: make([]messages.Entry, len(b.tickets))}
 	// Other batches do not name their attempt, and so cost a worker no look at its
 	// folder of checkpoints.
-	if slices.ContainsFunc(b.tickets, func(t ticket) bool { return b.job.task(t).MayBeLong() }) {
+	if slices.ContainsFunc(b.tickets, func(t ticket) bool { return b.job.estimate(t).mayBeLong }) {
 		m.Attempt, m.Fresh = b.job.attempt, b.job.fresh
 	}
 	solvers, problems := map[int]int{}, map[int]int{}

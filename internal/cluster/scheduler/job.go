@@ -74,15 +74,19 @@ func NewJob(g *Grid, ledger *store.Ledger) *Job {
 	}
 	slices.SortFunc(order, func(a, b costed) int { return cmp.Or(cmp.Compare(a.cost, b.cost), cmp.Compare(b.block, a.block)) })
 
+	classes := make([]task.Class, len(g.solvers))
 	for _, entry := range order {
 		block := g.blocks[entry.block]
+		for solver := range classes {
+			classes[solver] = g.task(ticket{entry.block, int32(solver)}).Class()
+		}
 		for position := block.Len - 1; position >= 0; position-- {
 			offset := g.offsetAt(entry.block, position)
 			if ledger.Stored[block.First+offset] {
 				continue
 			}
 			t := ticket{entry.block, int32(offset)}
-			class := g.task(t).Class()
+			class := classes[offset%len(classes)]
 			if j.lanes[class] == nil {
 				j.lanes[class] = new(lane)
 			}

@@ -103,7 +103,7 @@ func (s *Scheduler) TakeResults(j *Job) []store.Result {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	results := j.unsaved
-	j.unsaved = nil
+	j.unsaved = make([]store.Result, 0, len(results)+len(results)/4) // about as many will follow
 	if len(results) >= maxUnsaved {
 		s.IssueDue.Raise() // it has paused for them
 	}

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"runtime/debug"
+	"slices"
 	"strings"
 	"time"
 
@@ -47,12 +49,12 @@ func (w *worker) accept(ctx context.Context, queue messages.Queue, message *nats
 	}
 
 	ctx, stop := context.WithCancelCause(ctx)
-	h := &heldBatch{batch: batch, memory: queue.Memory, stop: stop, end: len(batch.Tasks)}
+	h := &heldBatch{batch: batch, message: message, memory: queue.Memory, stop: stop, end: len(batch.Tasks)}
 	w.hold(h, +1)
 	w.batches.Go(func() {
 		defer w.hold(h, -1)
 		defer stop(nil)
-		w.processBatch(ctx, h, message)
+		w.processBatch(ctx, h)
 	})
 }
 
@@ -85,18 +87,20 @@ func (w *worker) reportRedelivery(ctx context.Context, batch string, message *na
 	}
 }
 
-// processBatch runs a batch and reports on it. Meanwhile it tells the server
-// that the batch is in progress.
-func (w *worker) processBatch(ctx context.Context, h *heldBatch, message *nats.Msg) {
-	// When ctx ends, the running task may still need a while to save a checkpoint.
-	alive, done := context.WithCancel(context.WithoutCancel(ctx))
-	defer done()
-	go func() {
-		for wait.Sleep(alive, w.ackWait()/4) {
-			_ = message.InProgress() // fails only while disconnected
+// keepBatches tells the server again and again that the held batches are in progress.
+func (w *worker) keepBatches(ctx context.Context) {
+	for w.periodChanged.Wait(ctx, w.ackWait()/4) {
+		w.mu.Lock()
+		held := slices.Collect(maps.Keys(w.held))
+		w.mu.Unlock()
+		for _, h := range held {
+			_ = h.message.InProgress() // fails only while disconnected, or after the acknowledgement
 		}
-	}()
+	}
+}
 
+// processBatch runs a batch and reports on it.
+func (w *worker) processBatch(ctx context.Context, h *heldBatch) {
 	// Only one report is sent at a time, so that none follows the acknowledgement.
 	deliver := func() bool {
 		h.reporting.Lock()
@@ -123,7 +127,7 @@ func (w *worker) processBatch(ctx context.Context, h *heldBatch, message *nats.M
 	w.run(ctx, h)
 	earlyReport.Stop()
 	if deliver() {
-		_ = message.Ack() // if this is lost, the coordinator withdraws the batch
+		_ = h.message.Ack() // if this is lost, the coordinator withdraws the batch
 	}
 }
 

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/cgsweep/cgsweep/internal/task"
+	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
 
@@ -32,6 +33,33 @@ type cache struct {
 	mu sync.Mutex
 	// items has files by their hash, and problems by their definition in JSON.
 	items map[string]*item
+	// solvers are by their definition in JSON. They are small, and are not counted.
+	solvers map[string]*task.Solver
+}
+
+// solver returns a compiled solver.
+func (c *cache) solver(spec messages.Solver) (*task.Solver, error) {
+	const mostSolvers = 256
+	key, err := json.Marshal(spec)
+	if err != nil {
+		return nil, err
+	}
+	c.mu.Lock()
+	compiled := c.solvers[string(key)]
+	c.mu.Unlock()
+	if compiled != nil {
+		return compiled, nil
+	}
+	if compiled, err = task.NewSolver(spec); err != nil {
+		return nil, err
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if len(c.solvers) == mostSolvers {
+		clear(c.solvers)
+	}
+	c.solvers[string(key)] = compiled
+	return compiled, nil
 }
 
 // An item is a file or a compiled problem.

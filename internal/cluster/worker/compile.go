@@ -9,7 +9,7 @@ import (
 )
 
 // A compiler checks a batch's tasks as strictly as a sweep file is checked. It
-// compiles each solver once, and holds one problem at a time, because the batch
+// looks each solver up once, and holds one problem at a time, because the batch
 // has reserved the memory of only one task.
 type compiler struct {
 	worker  *worker
@@ -33,7 +33,7 @@ func (c *compiler) compile(ctx context.Context, index int) (t task.Task, err err
 	batch := &c.held.batch
 	entry := batch.Tasks[index]
 	if c.solvers[entry.Solver] == nil {
-		if c.solvers[entry.Solver], err = task.NewSolver(batch.Solvers[entry.Solver]); err != nil {
+		if c.solvers[entry.Solver], err = c.worker.cache.solver(batch.Solvers[entry.Solver]); err != nil {
 			return t, err
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/nats-io/nats.go"
+
 	"github.com/cgsweep/cgsweep/internal/task/ondisk"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
@@ -15,9 +17,10 @@ var notANumber = messages.Float(math.NaN())
 
 // A heldBatch is a batch that occupies a slot, with its progress.
 type heldBatch struct {
-	batch  messages.Batch
-	memory int64
-	stop   context.CancelCauseFunc
+	batch   messages.Batch
+	message *nats.Msg
+	memory  int64
+	stop    context.CancelCauseFunc
 	// reporting is held from taking a report until it is delivered.
 	reporting sync.Mutex
 

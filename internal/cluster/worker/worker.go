@@ -102,6 +102,8 @@ type worker struct {
 	downloads *semaphore.Weighted
 	// changed wakes the puller when there is room or there are new orders.
 	changed wait.Signal
+	// periodChanged is raised when the orders bring another AckWait.
+	periodChanged wait.Signal
 
 	heartbeatMu sync.Mutex // keeps orders in the order of their heartbeats
 	lastStatus  string     // what was last logged about the coordinator
@@ -136,6 +138,10 @@ func Run(ctx context.Context, conn *broker.Conn, config Config) error {
 
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
+	// When ctx ends, the running tasks may still need a while to save their checkpoints.
+	untilEnd, release := context.WithCancel(context.WithoutCancel(ctx))
+	defer release()
+	go w.keepBatches(untilEnd)
 	var duties sync.WaitGroup
 	duties.Go(func() { w.sendHeartbeats(ctx, nudged) })
 	duties.Go(func() { w.keepPulling(ctx) })
@@ -170,20 +176,21 @@ func newWorker(conn *broker.Conn, config Config) *worker {
 		config.Solve = (*task.Runner).Run
 	}
 	w := &worker{
-		Config:    config,
-		conn:      conn,
-		link:      link{conn: conn},
-		identity:  messages.Worker{ID: cmp.Or(config.ID, rand.Text()), Name: config.Name, CPU: cpuModel(), Build: version.String()},
-		runners:   sync.Pool{New: func() any { return new(task.Runner) }},
-		places:    semaphore.NewWeighted(int64(config.Slots)),
-		downloads: semaphore.NewWeighted(mostDownloads),
-		changed:   wait.NewSignal(),
-		orders:    messages.Orders{AckWait: 10 * time.Second},
-		lastBusy:  time.Now(),
-		held:      map[*heldBatch]struct{}{},
-		missing:   map[string]bool{},
+		Config:        config,
+		conn:          conn,
+		link:          link{conn: conn},
+		identity:      messages.Worker{ID: cmp.Or(config.ID, rand.Text()), Name: config.Name, CPU: cpuModel(), Build: version.String()},
+		runners:       sync.Pool{New: func() any { return new(task.Runner) }},
+		places:        semaphore.NewWeighted(int64(config.Slots)),
+		downloads:     semaphore.NewWeighted(mostDownloads),
+		periodChanged: wait.NewSignal(),
+		changed:       wait.NewSignal(),
+		orders:        messages.Orders{AckWait: 10 * time.Second},
+		lastBusy:      time.Now(),
+		held:          map[*heldBatch]struct{}{},
+		missing:       map[string]bool{},
 	}
-	w.cache = cache{fetch: w.fetch, mostUnusedProblems: config.Slots, items: map[string]*item{}}
+	w.cache = cache{fetch: w.fetch, mostUnusedProblems: config.Slots, items: map[string]*item{}, solvers: map[string]*task.Solver{}}
 	return w
 }
 
@@ -247,6 +254,9 @@ func (w *worker) follow(orders messages.Orders) {
 	}
 	w.mu.Lock()
 	defer w.mu.Unlock()
+	if orders.AckWait != w.orders.AckWait {
+		w.periodChanged.Raise()
+	}
 	w.orders = orders
 	for h := range w.held {
 		if unwanted[h.batch.ID] {

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode/utf8"
 
 	"golang.org/x/text/unicode/norm"
@@ -12,7 +13,8 @@ import (
 // A habit is a way of writing that comes from papers or from other programming
 // languages, with what to write in its place.
 type habit struct {
-	pattern *regexp.Regexp
+	// pattern compiles on its first use, because the patterns together would slow every start.
+	pattern func() *regexp.Regexp
 	// advice may use the groups of the pattern, as $1.
 	advice string
 	// mayBeValid is set if correct formulas are likely to match too. Such a habit
@@ -20,9 +22,13 @@ type habit struct {
 	mayBeValid bool
 }
 
-func invalid(pattern, advice string) habit { return habit{regexp.MustCompile(pattern), advice, false} }
+func invalid(pattern, advice string) habit { return habit{lazily(pattern), advice, false} }
 
-func doubtful(pattern, advice string) habit { return habit{regexp.MustCompile(pattern), advice, true} }
+func doubtful(pattern, advice string) habit { return habit{lazily(pattern), advice, true} }
+
+func lazily(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
+}
 
 const (
 	// Nobody can tell from one formula which convention a paper follows, so this gives both.
@@ -137,7 +143,7 @@ const mostFurtherHints = 3
 // adviceHere also returns the formula without the text that the advice is about.
 func (p place) adviceHere() (advice, rest string) {
 	for _, h := range habits {
-		for _, match := range h.pattern.FindAllStringSubmatchIndex(p.text, -1) {
+		for _, match := range h.pattern().FindAllStringSubmatchIndex(p.text, -1) {
 			if match[0] <= p.start && p.start < match[1] {
 				return h.adviceFor(p.text, match), p.text[:match[0]] + " " + p.text[match[1]:]
 			}
@@ -154,14 +160,14 @@ func (p place) adviceHere() (advice, rest string) {
 
 func (h habit) adviceFor(text string, match []int) string {
 	const longest = 400 // a group may be as long as the formula
-	advice := []rune(string(h.pattern.ExpandString(nil, h.advice, text, match)))
+	advice := []rune(string(h.pattern().ExpandString(nil, h.advice, text, match)))
 	return strings.Join(strings.Fields(string(advice[:min(len(advice), longest)])), " ")
 }
 
 // adviceAnywhere gives each piece of text to the first habit that matches it.
 func adviceAnywhere(text string) (all []string) {
 	for _, h := range habits {
-		match := h.pattern.FindStringSubmatchIndex(text)
+		match := h.pattern().FindStringSubmatchIndex(text)
 		if h.mayBeValid || match == nil {
 			continue
 		}
@@ -169,7 +175,7 @@ func adviceAnywhere(text string) (all []string) {
 		if !slices.Contains(all, advice) {
 			all = append(all, advice)
 		}
-		text = h.pattern.ReplaceAllLiteralString(text, " ")
+		text = h.pattern().ReplaceAllLiteralString(text, " ")
 	}
 	return all
 }

@@ -131,7 +131,7 @@ func (r *resolver) unknownFunction(s *syntax) string {
 
 func adviceForName(name string, usual []habit) (string, bool) {
 	for _, h := range usual {
-		if match := h.pattern.FindStringSubmatchIndex(name); match != nil {
+		if match := h.pattern().FindStringSubmatchIndex(name); match != nil {
 			return h.adviceFor(name, match), true
 		}
 	}
