@@ -15,7 +15,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
+
+	fastjson "github.com/segmentio/encoding/json"
 )
 
 // Version changes whenever the form or the meaning of an existing field does. A new
@@ -56,9 +57,12 @@ func Encode[M Message](message M) ([]byte, error) {
 func Decode[M Message](data []byte) (M, error) {
 	var e envelope[M]
 	var none M
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	err := decoder.Decode(&e)
+	// This parser is four times as fast as the standard one, whose errors are clearer.
+	rest, err := fastjson.Parse(data, &e, fastjson.DisallowUnknownFields)
+	if err != nil {
+		e = envelope[M]{}
+		rest, err = parseStrictly(data, &e)
+	}
 	if err != nil {
 		// A message of another version may have any form, so its version is the best explanation.
 		var header struct{ Version int }
@@ -72,7 +76,7 @@ func Decode[M Message](data []byte) (M, error) {
 	case err != nil:
 	case e.Version == 0 || e.Body == nil:
 		err = errors.New("a message needs a version and a body")
-	case !atEnd(decoder):
+	case len(bytes.TrimLeft(rest, " \t\r\n")) > 0:
 		err = errors.New("data follows the message")
 	default:
 		err = (*e.Body).validate()
@@ -83,9 +87,12 @@ func Decode[M Message](data []byte) (M, error) {
 	return *e.Body, nil
 }
 
-func atEnd(decoder *json.Decoder) bool {
-	_, err := decoder.Token()
-	return errors.Is(err, io.EOF)
+// parseStrictly reads one value, and returns what follows it.
+func parseStrictly[M Message](data []byte, e *envelope[M]) (rest []byte, err error) {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	err = decoder.Decode(e)
+	return data[decoder.InputOffset():], err
 }
 
 // MaxText is the most bytes of a name or an error in a message from a worker.

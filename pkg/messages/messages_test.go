@@ -2,6 +2,7 @@ package messages_test
 
 import (
 	"bytes"
+	"encoding/json"
 	"errors"
 	"math"
 	"strings"
@@ -146,12 +147,30 @@ func TestReportCarriesNonFiniteValues(t *testing.T) {
 	}
 }
 
-// FuzzDecode checks that whatever a decoder accepts can be sent on unchanged.
+// checkAgainstTheStandardLibrary wants the same message from both, if Decode accepts one.
+func checkAgainstTheStandardLibrary[M messages.Message](t *testing.T, data []byte) {
+	got, err := recode[M](data)
+	if err != nil {
+		return
+	}
+	var standard struct{ Body M }
+	if err := json.Unmarshal(data, &standard); err != nil {
+		t.Fatalf("%q is accepted, but %v", data, err)
+	}
+	if want, err := messages.Encode(standard.Body); err != nil || !bytes.Equal(got, want) {
+		t.Fatalf("%q is read as\n%s, want\n%s (%v)", data, got, want, err)
+	}
+}
+
+// FuzzDecode checks that whatever a decoder accepts is read rightly, and can be sent on unchanged.
 func FuzzDecode(f *testing.F) {
 	for seed := range decoders {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
+		checkAgainstTheStandardLibrary[messages.Batch](t, data)
+		checkAgainstTheStandardLibrary[messages.Report](t, data)
+		checkAgainstTheStandardLibrary[messages.Heartbeat](t, data)
 		for _, recode := range decoders {
 			once, err := recode(data)
 			if err != nil {

@@ -1,18 +1,16 @@
 package coordinator
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-	"sync/atomic"
 	"testing"
 
 	"github.com/cgsweep/cgsweep/internal/cluster/broker"
 	"github.com/cgsweep/cgsweep/internal/store"
-	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/internal/testkit"
+	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 	"github.com/cgsweep/cgsweep/pkg/sweep"
@@ -21,11 +19,6 @@ import (
 func TestAFileLeavesTheBrokerWithTheLastSweepThatUsesIt(t *testing.T) {
 	t.Parallel()
 	r, dir := newRig(t, Config{}), t.TempDir()
-	var blocked atomic.Int64
-	r.addWorker(3, plenty, func(ctx context.Context, _ task.Task, _ func(solver.Iterate)) {
-		blocked.Add(1)
-		<-ctx.Done()
-	})
 	files := map[string]problem.File{}
 	for name, data := range map[string]string{"first": "1\n2\n", "twin": "1\n2\n", "other": "3\n4\n"} {
 		path := filepath.Join(dir, name)
@@ -35,8 +28,11 @@ func TestAFileLeavesTheBrokerWithTheLastSweepThatUsesIt(t *testing.T) {
 		files[name] = plan.UsedFiles()[0]
 		r.submit(plan)
 	}
-	r.await("the worker has the files", func() bool { return blocked.Load() == 3 })
-	find := func(name string) error { return r.config.Conn.NewDownload(files[name]).Find(t.Context()) }
+	asker := handmadeWorker{r, r.dial(), messages.Worker{ID: "w", Name: "w"}}
+	beat := messages.Heartbeat{Worker: asker.identity, Numerics: solver.NumericsVersion, Slots: 2, MissingFiles: []string{files["twin"].Hash, files["other"].Hash}}
+	asker.send(asker.conn.Namespace.Heartbeats(), testkit.Must(messages.Encode(beat))(t))
+	find := func(name string) error { return asker.conn.NewDownload(files[name]).Find(t.Context()) }
+	r.await("the files are there", func() bool { return find("twin") == nil && find("other") == nil })
 
 	testkit.Must(r.Cancel(t.Context(), "first"))(t)
 	testkit.Must(r.Cancel(t.Context(), "other"))(t)
