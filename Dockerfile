@@ -1,5 +1,6 @@
 # Targets: coordinator (the default), worker and cli. See docs/compose.md.
 ARG BUILDER_IMAGE=golang:1.26
+ARG PROGRAM_IMAGE=
 
 FROM ${BUILDER_IMAGE} AS build
 WORKDIR /src
@@ -19,9 +20,14 @@ COPY --from=build --chown=65532:65532 /volumes/ /
 ENV PATH=/usr/local/bin
 USER 65532:65532
 
-FROM base AS worker
+# With PROGRAM_IMAGE, the worker lives in that image and runs the programs of sweeps.
+FROM ${PROGRAM_IMAGE:-base} AS worker
+ARG PROGRAM_IMAGE
+ENV CGSWEEP_ALLOW_PROGRAMS=${PROGRAM_IMAGE:+true}
+COPY --from=build --chown=65532:65532 /volumes/ /
 COPY --from=build /out/worker /usr/local/bin/
-ENTRYPOINT ["worker"]
+USER 65532:65532
+ENTRYPOINT ["/usr/local/bin/worker"]
 
 # The entry point drops from root to the owner of /work.
 FROM base AS cli

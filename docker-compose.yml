@@ -5,7 +5,7 @@
 
 x-build: &build
   context: .
-  args: [BUILDER_IMAGE]
+  args: [BUILDER_IMAGE, PROGRAM_IMAGE]
 
 x-confined: &confined
   read_only: true
@@ -37,6 +37,7 @@ services:
       CGSWEEP_CHECKPOINTS: /checkpoints
       CGSWEEP_CHECKPOINT_EVERY: ${CHECKPOINT_EVERY:-}
     volumes: ["token:/token:ro", "checkpoints:/checkpoints"]
+    tmpfs: ["/tmp:exec,mode=1777"] # for the private folders of programs
     stop_grace_period: 2m # time to save the checkpoints
 
   # Runs a coordinator command in this folder, as the folder's owner.

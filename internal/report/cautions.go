@@ -19,10 +19,24 @@ func (nt notes) cautions() []string {
 		nt.results.Remarks,
 		numericsCautions(nt.results.Sources),
 		[]string{nt.missingCaution(), nt.errorCaution(), nt.unknownCostCaution(), nt.earlyStopCaution(), nt.rejectedCaution(), nt.changedMethodCaution(), nt.minimaCaution()},
+		nt.programCautions(),
 		nt.timeCautions(),
 		[]string{nt.stopTestCaution(), nt.limitsCaution(), nt.otherSoftwareCaution()},
 		nt.reconstructionCautions())
 	return slices.DeleteFunc(all, func(caution string) bool { return caution == "" })
+}
+
+func (nt notes) programCautions() (all []string) {
+	warnings := nt.results.Warnings()
+	for _, warning := range warnings[:min(len(warnings), fewOthers)] {
+		all = append(all, capitalised(warning)+".")
+	}
+	if programs := nt.results.Programs(); programs != nil {
+		software := nt.results.Software()
+		all = append(all, sentences("The runs of programs ("+enumerate(programs)+") are not reproducible to the bit, and their CPU times include the calls between processes.",
+			when(len(software) > 0, "They ran under "+strings.Join(software, ", ")+".")))
+	}
+	return all
 }
 
 // Each of the following returns "" if there is nothing to say.

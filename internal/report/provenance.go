@@ -127,7 +127,7 @@ func (pv provenance) searchTable() summary {
 			continue
 		}
 		search := s.Spec.Settings.Search
-		text := formulas([]string{"decrease: ", "curvature: "}, []string{search.Decrease, search.Curvature}, search.Where)
+		text := formulas([]string{"decrease: ", "curvature: ", "next: "}, []string{search.Decrease, search.Curvature, search.Next}, search.Where)
 		for _, name := range slices.Sorted(maps.Keys(search.Carry)) {
 			text += fmt.Sprintf("\ncarry %s: start = %s, next = %s", name, search.Carry[name].Start, search.Carry[name].Next)
 		}

@@ -23,7 +23,7 @@ type csvColumn struct {
 // csvColumns returns the columns of results.csv.
 func csvColumns(results *compare.Results, measures []string) []csvColumn {
 	var released, newer []csvColumn
-	for _, c := range slices.Concat(taskColumns, outcomeColumns(), settingColumns(results), claimColumns(results)) {
+	for _, c := range slices.Concat(taskColumns, outcomeColumns(results), settingColumns(results), claimColumns(results)) {
 		if slices.Contains(resultcolumn.ReleasedOrder, c.key) {
 			released = append(released, c)
 			continue
@@ -55,8 +55,12 @@ var taskColumns = []csvColumn{
 	}},
 }
 
-func outcomeColumns() (columns []csvColumn) {
+func outcomeColumns(results *compare.Results) (columns []csvColumn) {
+	hasPrograms := len(results.Software())+len(results.Warnings()) > 0
 	for _, c := range resultcolumn.All {
+		if !hasPrograms && slices.Contains(resultcolumn.OfPrograms, c.Name) {
+			continue
+		}
 		switch c.Kind {
 		case resultcolumn.Packed:
 		case resultcolumn.Text:

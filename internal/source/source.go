@@ -27,6 +27,8 @@ type Description struct {
 	Start string
 	// Account tells the readers of a paper what f is, where no formula or collection does.
 	Account Account
+	// Program is the name of the main file if evaluating the problem runs a program.
+	Program string
 	// Remark is one line for the record of a sweep's definitions.
 	Remark string
 	// Measures are those that the source computes itself.

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"iter"
+	"slices"
 	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/task"
@@ -73,17 +74,20 @@ func (p *Plan) Outlines() ([]*task.Problem, error) {
 	return outlines, nil
 }
 
-// UsedFiles lists the files that the plan's problems need, each content once.
+// UsedFiles lists the files that the plan's problems and solvers need, each content once.
 func (p *Plan) UsedFiles() (files []problem.File) {
-	listed := map[string]bool{}
 	for _, entry := range p.Problems {
-		for _, file := range entry.Spec.Files() {
-			if !listed[file.Hash] {
-				listed[file.Hash], files = true, append(files, file)
-			}
-		}
+		files = append(files, entry.Spec.Files()...)
 	}
-	return files
+	for _, entry := range p.Solvers {
+		files = append(files, entry.Spec.Program...)
+	}
+	listed := map[string]bool{}
+	return slices.DeleteFunc(files, func(file problem.File) bool {
+		isRepeat := listed[file.Hash]
+		listed[file.Hash] = true
+		return isRepeat
+	})
 }
 
 // A Block is the tasks that share a problem and a dimension. Their indices are

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/cgsweep/cgsweep/internal/numeric/threads"
+	"github.com/cgsweep/cgsweep/internal/source/program"
 	"github.com/cgsweep/cgsweep/internal/task/ondisk"
 )
 
@@ -12,6 +13,8 @@ import (
 type meter struct {
 	team *threads.Team // nil with one thread
 	file *ondisk.File  // nil without checkpoints
+	// programs is nil if the task has none.
+	programs *program.Session
 	// earlier is what the task had used at the checkpoint that it continues from.
 	earlier ondisk.Usage
 	began   time.Time
@@ -27,6 +30,7 @@ func (m *meter) start() {
 
 func (m *meter) cpuClock() time.Duration {
 	helpers, _ := m.team.Usage()
+	helpers += m.programs.CPUTime()
 	if m.file != nil {
 		return threads.Time() + helpers - m.file.Overhead()
 	}

@@ -43,7 +43,8 @@ func NewProblemWith(spec problem.Definition, contents problem.Contents) (*Proble
 		return nil, err
 	}
 	return &Problem{
-		Spec: spec, Digest: sha256.Sum256([]byte(compiled.String())),
+		Needs: needsOf(spec.Describe().Program),
+		Spec:  spec, Digest: sha256.Sum256([]byte(compiled.String())),
 		Dimension: compiled.Dimension(), Measures: compiled.Measures(), SharedMemory: compiled.SharedMemory(),
 		Arrays: compiled.Inputs().Arrays, compiled: compiled, fileBytes: FileBytes(spec),
 	}, nil

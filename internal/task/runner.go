@@ -1,6 +1,7 @@
 package task
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,8 +10,10 @@ import (
 	"time"
 
 	"github.com/cgsweep/cgsweep/internal/numeric/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/external"
 	"github.com/cgsweep/cgsweep/internal/numeric/observe"
 	"github.com/cgsweep/cgsweep/internal/numeric/threads"
+	"github.com/cgsweep/cgsweep/internal/source/program"
 	"github.com/cgsweep/cgsweep/internal/task/ondisk"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
@@ -29,6 +32,8 @@ type Runner struct {
 	Checkpoint *ondisk.File
 	// Observer, if set, sees the inside of each run.
 	Observer *observe.Observer
+	// Programs is nil if the runner may not run any.
+	Programs *program.Pool
 
 	workspace solver.Workspace
 	// The last instance is kept, because neighbouring tasks differ only in their solver.
@@ -37,6 +42,9 @@ type Runner struct {
 	dimension int
 	warm      bool
 	meter     meter
+	// session and program are nil unless the current task has programs, and its solver is one.
+	session *program.Session
+	program *program.Solver
 }
 
 // Run solves a task, on the team of threads in ctx if there is one. The callback, if
@@ -51,7 +59,7 @@ func (r *Runner) Run(ctx context.Context, t Task, callback func(solver.Iterate))
 		r.Checkpoint = nil
 		if failure != nil || t.Memory() > keptMemory {
 			r.Close()
-			*r = Runner{OnSolution: r.OnSolution, Observer: r.Observer}
+			*r = Runner{OnSolution: r.OnSolution, Observer: r.Observer, Programs: r.Programs}
 		}
 	}()
 
@@ -62,7 +70,16 @@ func (r *Runner) Run(ctx context.Context, t Task, callback func(solver.Iterate))
 		}
 		r.problem, r.dimension, r.warm = t.Problem.Digest, t.Dimension, false
 	}
+	r.session = nil
+	if t.Needs() != 0 {
+		ctx, r.session = program.Begin(ctx, r.Programs)
+		defer r.session.Close()
+		outcome.Warning = t.checkGradient(ctx)
+	}
 	r.instance.Prepare(ctx)
+	if r.program, err = t.Solver.borrowSolver(ctx); err != nil {
+		return r.failure(ctx, err)
+	}
 	r.workspace.ReserveFor(t.Solver.traits, t.Dimension)
 	s := solver.Solver{Method: t.Solver.method, Settings: t.Solver.Spec.Settings}
 
@@ -81,30 +98,46 @@ func (r *Runner) Run(ctx context.Context, t Task, callback func(solver.Iterate))
 		usage.CPU = min(usage.CPU, r.timeAgain(ctx, t, s), r.timeAgain(ctx, t, s))
 	}
 	if err == nil && len(t.Problem.Measures) > 0 {
-		r.instance.Prepare(ctx) // without the time limit
-		outcome.Measures = messages.NewMeasures(r.instance.Measures(result.X)...)
+		outcome.Measures = r.measure(ctx, t, result.X)
 	}
-	if failure := r.instance.Err(); failure != nil {
-		err = failure
-		r.Close()
-	}
-	switch {
-	case ctx.Err() != nil:
-		// Even a run that ended normally may have used an evaluation that ctx interrupted.
-		return messages.Outcome{}, ctx.Err()
-	case err != nil:
-		return failed(err), nil
+	// Even a run that ended normally may have used an evaluation that failed, or that ctx interrupted.
+	if cmp.Or(err, r.instance.Err(), ctx.Err()) != nil {
+		return r.failure(ctx, err)
 	}
 	if r.OnSolution != nil {
 		r.OnSolution(result.X)
 	}
 	outcome.Status, outcome.Counts, outcome.CPUSeconds = result.Status, result.Counts, usage.CPU.Seconds()
 	outcome.Cause, outcome.Claims = result.Cause, messages.NewClaims(result.Claims...)
+	outcome.Software = r.session.Software()
 	outcome.F, outcome.GradNorm = canonical(result.F), canonical(result.GradNorm)
 	if usage.Threads > 1 {
 		outcome.Threads = int(usage.Threads)
 	}
 	return outcome, nil
+}
+
+// failure returns the results of [Runner.Run] for a task that has no result.
+func (r *Runner) failure(ctx context.Context, err error) (messages.Outcome, error) {
+	if failure := r.instance.Err(); failure != nil {
+		err = failure
+		r.Close()
+	}
+	if ctx.Err() != nil {
+		return messages.Outcome{}, ctx.Err()
+	}
+	return failed(err), nil
+}
+
+// measure is not limited by the task's timeout, but a program gets that time once more.
+func (r *Runner) measure(ctx context.Context, t Task, x []float64) messages.Measures {
+	r.instance.Prepare(ctx)
+	if limit := t.Solver.Spec.Settings.Stop.Timeout; limit > 0 && t.Problem.Needs != 0 {
+		bounded, cancel := context.WithTimeout(ctx, limit)
+		defer cancel()
+		r.instance.Prepare(bounded)
+	}
+	return messages.NewMeasures(r.instance.Measures(x)...)
 }
 
 // Close releases the instance that the runner keeps. The runner can be used again.
@@ -118,7 +151,7 @@ func (r *Runner) Close() {
 // minimize runs the solver from a start, or from the checkpoint if there is one.
 func (r *Runner) minimize(ctx context.Context, s solver.Solver, start int) (solver.Result, ondisk.Usage, error) {
 	x := r.instance.Start(start)
-	r.meter = meter{team: threads.From(ctx), file: r.Checkpoint}
+	r.meter = meter{team: threads.From(ctx), file: r.Checkpoint, programs: r.session}
 	if file := r.Checkpoint; file != nil {
 		r.meter.earlier = file.Open(r.meter.read)
 		defer file.Close()
@@ -133,6 +166,9 @@ func (r *Runner) minimize(ctx context.Context, s solver.Solver, start int) (solv
 		var release func()
 		objective, release = r.limited(ctx, *limit)
 		defer release()
+	}
+	if r.program != nil {
+		ctx = external.With(ctx, r.program)
 	}
 	r.meter.start()
 	result, err := r.workspace.Minimize(ctx, s, objective, x)
@@ -149,6 +185,9 @@ func (r *Runner) limited(ctx context.Context, limit time.Duration) (objective so
 			var bounded context.Context
 			bounded, cancel = context.WithTimeout(ctx, limit)
 			r.instance.Prepare(bounded)
+			if r.program != nil {
+				r.program.Context = bounded
+			}
 		}
 		return r.instance.Evaluate(x, grad)
 	}

@@ -5,10 +5,13 @@ package task
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"math"
 	"slices"
 
+	"github.com/cgsweep/cgsweep/internal/numeric/external"
 	"github.com/cgsweep/cgsweep/internal/numeric/threads"
+	"github.com/cgsweep/cgsweep/internal/source/program"
 	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
@@ -26,6 +29,8 @@ type Solver struct {
 	Needs  Needs
 	method solver.Method
 	traits solver.Traits
+	// program is nil unless the solver is one.
+	program program.Program
 }
 
 // NewSolver checks and compiles a solver.
@@ -34,7 +39,16 @@ func NewSolver(spec messages.Solver) (*Solver, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Solver{Spec: spec, Digest: sha256.Sum256(setting.Identity(spec.Settings, traits)), method: s.Method, traits: traits}, nil
+	compiled := &Solver{Spec: spec, method: s.Method, traits: traits, program: describeProgram(spec.Program)}
+	identity := setting.Identity(spec.Settings, traits)
+	if isProgram := spec.Method.Baseline == external.Program; isProgram != (compiled.program != nil) {
+		return nil, errors.New("a solver has files exactly if it is a program")
+	} else if isProgram {
+		identity = append(identity, "\n"+compiled.program.String()...)
+		compiled.Needs = needsOf(spec.Program[0].Name)
+	}
+	compiled.Digest = sha256.Sum256(identity)
+	return compiled, nil
 }
 
 // Uses reports whether the setting with this key can change the solver's results.

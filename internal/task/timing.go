@@ -9,7 +9,8 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
-// This file makes the CPU times of short tasks comparable.
+// This file makes the CPU times of short tasks comparable. It leaves programs alone,
+// which may count their calls or take any time.
 
 // warmUp runs a few iterations on a new instance without counting them. The first
 // run of an instance's machine code costs page faults and cache misses, which
@@ -21,7 +22,7 @@ func (r *Runner) warmUp(ctx context.Context, t Task, s solver.Solver) {
 		longestEvaluation = 200e3 // nanoseconds
 	)
 	r.warm = true
-	if t.Dimension > threads.LongestWhole || t.Problem.cost(t.Dimension) > longestEvaluation {
+	if t.Needs() != 0 || t.Dimension > threads.LongestWhole || t.Problem.cost(t.Dimension) > longestEvaluation {
 		return
 	}
 	s.Settings.Stop.MaxIterations = min(s.Settings.Stop.MaxIterations, iterations)
@@ -34,7 +35,7 @@ func (r *Runner) warmUp(ctx context.Context, t Task, s solver.Solver) {
 // the smallest dimensions, whose times are too short to compare in any case.
 func isWorthTimingAgain(t Task, first ondisk.Usage) bool {
 	const leastDimension = 32
-	return first.CPU < time.Millisecond && first.Threads == 1 && t.Start == 0 && t.Dimension >= leastDimension
+	return t.Needs() == 0 && first.CPU < time.Millisecond && first.Threads == 1 && t.Start == 0 && t.Dimension >= leastDimension
 }
 
 // timeAgain repeats a run that has ended, and returns its CPU time.

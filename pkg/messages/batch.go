@@ -48,11 +48,16 @@ func (b Batch) validate() error {
 	if len(b.Solvers) > len(b.Tasks) || len(b.Problems) > len(b.Tasks) {
 		return errors.New("a batch has more solvers or problems than tasks")
 	}
+	var files []problem.File
 	for _, p := range b.Problems {
-		for _, file := range p.Files() {
-			if file.Size < 0 || len(file.Hash) != hex.EncodedLen(sha256.Size) {
-				return fmt.Errorf("the file %.80q has no valid hash and size", file.Name)
-			}
+		files = append(files, p.Files()...)
+	}
+	for _, s := range b.Solvers {
+		files = append(files, s.Program...)
+	}
+	for _, file := range files {
+		if file.Size < 0 || len(file.Hash) != hex.EncodedLen(sha256.Size) {
+			return fmt.Errorf("the file %.80q has no valid hash and size", file.Name)
 		}
 	}
 	for i, t := range b.Tasks {
@@ -116,8 +121,8 @@ func (r Report) validate() error {
 			return fmt.Errorf("result %d has the unknown status %.80q", result.Index, o.Status)
 		case min(o.Iterations, o.FEvals, o.GEvals, o.Restarts, o.SlopeSteps, o.ForcedRestarts, o.Threads) < 0 || o.GradNorm < 0 || !isSeconds(o.CPUSeconds):
 			return fmt.Errorf("result %d has a count, norm or time out of range", result.Index)
-		case len(o.Error)+len(o.Cause) > MaxText:
-			return fmt.Errorf("result %d has an error of more than %d bytes", result.Index, MaxText)
+		case max(len(o.Error)+len(o.Cause), len(o.Software)+len(o.Warning)) > MaxText:
+			return fmt.Errorf("result %d has a text of more than %d bytes", result.Index, MaxText)
 		}
 	}
 	for _, index := range r.Returned {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
@@ -13,6 +14,8 @@ import (
 type Solver struct {
 	Method   solver.Definition `json:"method"`
 	Settings solver.Settings   `json:"settings"`
+	// Program holds the files of a solver that is a program, the main one first.
+	Program []problem.File `json:"program,omitempty"`
 }
 
 // An ID is the hash of what a task computes. As text it is hexadecimal.
@@ -76,4 +79,7 @@ type Outcome struct {
 	// Cause says in a few words why the run failed.
 	Cause  string `json:"cause,omitempty"`
 	Claims Claims `json:"claims,omitzero"`
+	// Software names what the task's programs ran under, and Warning what may be wrong with them.
+	Software string `json:"software,omitempty"`
+	Warning  string `json:"warning,omitempty"`
 }

@@ -14,7 +14,7 @@ type Definition struct {
 	Dimension string `json:"dimension,omitempty" yaml:"dimensions,omitempty"`
 	// DefaultDimension is the n that a sweep uses if it gives no dimensions.
 	DefaultDimension int `json:"default_dimension,omitempty" yaml:"default_dimension,omitempty"`
-	// F is the objective, a formula in x and n. SIF or Restore may stand in its place.
+	// F is the objective, a formula in x and n. SIF, Restore or Program may stand in its place.
 	F string `json:"f" yaml:"f"`
 	// SIF is a problem in the Standard Input Format of CUTEst.
 	SIF File `json:"sif,omitzero" yaml:"sif,omitempty"`
@@ -29,6 +29,10 @@ type Definition struct {
 	// of the median filter's largest window, and is 39 if it is 0.
 	Alpha  float64 `json:"alpha,omitempty" yaml:"alpha,omitempty"`
 	Window int     `json:"window,omitempty" yaml:"window,omitempty"`
+	// Program holds the files of a program that computes f and its gradient, the main one
+	// first. Only the commands can run it.
+	Program []File `json:"program,omitempty" yaml:"program,omitempty,flow"`
+
 	// Where maps the names of sub-expressions to their formulas.
 	Where map[string]string `json:"where,omitempty" yaml:"where,omitempty"`
 	Start Point             `json:"start" yaml:"start,flow"`

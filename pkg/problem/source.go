@@ -13,7 +13,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/source/restore"
 )
 
-// A problemSource is one way to state an objective: a formula, a SIF file or an image.
+// A problemSource is one way to state an objective: a formula, a SIF file, an image or a program.
 // Each is a type with the fields of a [Definition]. Data, starts and measures are the
 // same for all sources, and are not their concern.
 //
@@ -41,6 +41,9 @@ func (d Definition) sources() (used []problemSource) {
 	}
 	if d.Restore != (File{}) {
 		used = append(used, imageSource(d))
+	}
+	if len(d.Program) > 0 {
+		used = append(used, programSource(d))
 	}
 	if d.F != "" || used == nil {
 		used = append(used, formulaSource(d))

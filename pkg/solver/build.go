@@ -41,6 +41,9 @@ func Build(d Definition, settings Settings) (Solver, Traits, error) {
 			return Solver{}, Traits{}, err
 		}
 		s.Method, traits.Formulas, traits.externalVectors = &Formula{external: external}, external.name, external.vectors
+		if external.solver == nil {
+			traits.describeProgram(&settings)
+		}
 	} else {
 		// All formulas together come first, because a fault then has its true place.
 		method := &Formula{text: new(d.text(settings.namesFor(d)))}
@@ -100,6 +103,14 @@ func (s *Settings) searchKeys() []string {
 	return nil
 }
 
+// describeProgram adds every param, because a program gets them all, by their names.
+func (t *Traits) describeProgram(s *Settings) {
+	for _, name := range slices.Sorted(maps.Keys(s.Params)) {
+		t.Keys = append(t.Keys, "params."+name)
+		t.Formulas += fmt.Sprintf(" %q", name)
+	}
+}
+
 func (t *Traits) describe(rule *formula.Rule, s *Settings) {
 	t.Formulas += rule.String()
 	for _, key := range []string{"sigma", "delta", "c", "rho"} {
@@ -108,7 +119,9 @@ func (t *Traits) describe(rule *formula.Rule, s *Settings) {
 		}
 	}
 	for name := range rule.ParamNames() {
-		t.Keys = append(t.Keys, "params."+name)
+		if !slices.Contains(t.Keys, "params."+name) {
+			t.Keys = append(t.Keys, "params."+name)
+		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.Carry)) {
 		if rule.UsesCarry(name) {

@@ -2,6 +2,7 @@ package solver
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -30,13 +31,17 @@ func FromGonum(p optimize.Problem) Objective {
 
 // externalKind runs a whole solver of another library, with its own line search.
 type externalKind struct {
-	name   string
+	name string
+	// solver is nil for a program, which the run takes from its context.
 	solver external.Solver
 	// vectors is the number of vectors that the solver allocates itself.
 	vectors int
 }
 
 func (d *Definition) externalKind() (*externalKind, error) {
+	if d.Baseline == external.Program {
+		return &externalKind{name: d.Baseline}, nil
+	}
 	gonum := external.GonumSolvers[d.Baseline]
 	if gonum == nil || d.Beta+d.Theta+d.Gamma+d.Direction != "" {
 		return nil, fmt.Errorf("baseline must be gonum-cg or gonum-lbfgs, with no formulas, not %q", d.Baseline)
@@ -45,6 +50,11 @@ func (d *Definition) externalKind() (*externalKind, error) {
 }
 
 func (k *externalKind) minimize(r *run) Status {
+	solver := cmp.Or(k.solver, r.program)
+	if solver == nil {
+		r.err = errors.New("solver: a program can run only as part of a sweep")
+		return Error
+	}
 	if status := r.start(); status != "" {
 		return status
 	}
@@ -55,7 +65,7 @@ func (k *externalKind) minimize(r *run) Status {
 	copy(r.bestX, r.x)
 	r.best.saved = true
 
-	err := k.solver.Minimize(h)
+	err := solver.Minimize(h)
 	if status := cmp.Or(h.status, r.unlessInterrupted("")); status != "" {
 		return status
 	}

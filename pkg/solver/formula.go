@@ -22,7 +22,7 @@ type Definition struct {
 	// Where maps the names of sub-expressions to their formulas.
 	Where map[string]string `json:"where,omitempty" yaml:"where,omitempty"`
 	// Baseline, in place of formulas, names an external solver: "gonum-cg" or
-	// "gonum-lbfgs". Of the settings, only Stop and Carry apply to it.
+	// "gonum-lbfgs", or "program" in a sweep. Of the settings, only Stop and Carry apply to it.
 	Baseline string `json:"baseline,omitempty" yaml:"baseline,omitempty"`
 	Citation string `json:"citation,omitempty" yaml:"citation,omitempty"`
 	Note     string `json:"note,omitempty" yaml:"note,omitempty"`

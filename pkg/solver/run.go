@@ -7,6 +7,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 	"github.com/cgsweep/cgsweep/internal/numeric/cause"
 	"github.com/cgsweep/cgsweep/internal/numeric/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/external"
 	"github.com/cgsweep/cgsweep/internal/numeric/observe"
 	"github.com/cgsweep/cgsweep/internal/numeric/vec"
 )
@@ -20,6 +21,8 @@ type run struct {
 	// keeper is nil if the run has no checkpoints.
 	keeper   checkpoint.Keeper
 	snapshot snapshot
+	// program is the solver of a run whose method is a program.
+	program  external.Solver
 	observer observe.Observer
 	// observed is the new direction as the observer will see it.
 	observed observe.Direction

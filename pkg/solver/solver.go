@@ -22,6 +22,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
 	"github.com/cgsweep/cgsweep/internal/numeric/checkpoint"
+	"github.com/cgsweep/cgsweep/internal/numeric/external"
 	"github.com/cgsweep/cgsweep/internal/numeric/observe"
 	"github.com/cgsweep/cgsweep/internal/numeric/threads"
 )
@@ -47,8 +48,8 @@ type kind interface {
 }
 
 func (s *Solver) kind() kind {
-	if external := s.externalKind(); external != nil {
-		return external
+	if k := s.externalKind(); k != nil {
+		return k
 	}
 	return conjugateGradient{}
 }
@@ -77,7 +78,7 @@ func (s Solver) Minimize(ctx context.Context, f Objective, x0 []float64) (Result
 // Minimize is [Solver.Minimize] in place: x is the start, and becomes the result's X.
 func (w *Workspace) Minimize(ctx context.Context, s Solver, f Objective, x []float64) (Result, error) {
 	r := &w.run
-	*r = run{Solver: s, objective: f, done: ctx.Done(), keeper: checkpoint.From(ctx), observer: observe.From(ctx), x: x}
+	*r = run{Solver: s, objective: f, done: ctx.Done(), keeper: checkpoint.From(ctx), observer: observe.From(ctx), program: external.From(ctx), x: x}
 	defer func() { *r = run{} }()
 	rule, err := r.validate()
 	if err != nil {

@@ -1,6 +1,7 @@
 package sweep
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"sync"
@@ -21,7 +22,7 @@ type ownProblems map[string][]entry
 func (r *problemReader) ownProblems(entries []entry) ownProblems {
 	own := ownProblems{}
 	for _, e := range entries {
-		if e.fields["name"] == nil || e.fields["f"] == nil {
+		if e.fields["name"] == nil || e.fields["f"] == nil && e.fields["program"] == nil {
 			continue
 		}
 		for _, name := range append(r.aliases(e.fields["aliases"]), r.Name(e.fields["name"], "name")) {
@@ -121,6 +122,10 @@ func (r *problemReader) newProblems(e entry) []problem.Definition {
 		Solution: r.point(e.fields["solution"], "solution"),
 		Measures: r.measures(e.fields["measures"]),
 	}
+	d.Program = r.program(e)
+	if d.Name == "" {
+		d.Name = programName(d.Program[0])
+	}
 	if e.fields["start"] == nil {
 		r.Fail(e.at, "the new problem %s needs a start: a number, a list that repeats, or a formula in i and n", yamldoc.Quote(d.Name))
 	}
@@ -146,7 +151,7 @@ func (r *problemReader) newProblems(e entry) []problem.Definition {
 // hasDimensionFormula reports whether the entry computes its dimension from its data or params.
 func (r *problemReader) hasDimensionFormula(e entry) bool {
 	node := e.fields["dimensions"]
-	hasNumbers := e.fields["data"] != nil || e.fields["f"] != nil && e.fields["params"] != nil
+	hasNumbers := e.fields["data"] != nil || cmp.Or(e.fields["f"], e.fields["program"]) != nil && e.fields["params"] != nil
 	return hasNumbers && node != nil && node.Kind == yaml.ScalarNode && !yamldoc.IsNumber(r.Spelling(node, "dimensions"))
 }
 

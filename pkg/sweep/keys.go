@@ -11,7 +11,7 @@ var (
 	sweepKeys = slices.Concat([]string{"name", "description", "methods", "problems", "dimensions", "starts", "setups", "claims"}, gridKeys, []string{"tune", "report", "$schema"})
 
 	newMethodKeys = []string{"beta", "theta", "gamma", "direction", "where", "title", "aliases", "citation", "note"}
-	methodKeys    = slices.Concat([]string{"method", "name", "label", "claims"}, gridKeys, newMethodKeys)
+	methodKeys    = slices.Concat([]string{"method", "name", "label", "claims", "program", "files"}, gridKeys, newMethodKeys)
 
 	newProblemKeys = []string{"f", "data", "where", "solution", "multiple_of", "min_dimension", "unbounded", "title", "aliases", "note"}
 	// formulaProblemKeys are those of an entry that has a formula or names a problem.

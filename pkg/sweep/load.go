@@ -155,8 +155,8 @@ func (r *reader) sweep(s *Sweep, root *yaml.Node, files fileSource) {
 	if top["tune"] != nil {
 		r.Warn(top["tune"], "only `coordinator tune` reads the section tune; here every combination runs on every problem")
 	}
-	ofMethods := methodReader{gridReader{reader: *r, choices: map[settingAt][]choice{}}}
 	ofProblems := problemReader{fileReader: fileReader{reader: *r, fileSource: files}}
+	ofMethods := methodReader{gridReader{reader: *r, choices: map[settingAt][]choice{}}, &ofProblems.fileReader}
 	ofReport := reportReader{*r}
 
 	// Both are counted before either is multiplied out, so that a refusal is cheap.

@@ -10,7 +10,10 @@ import (
 )
 
 // A methodReader reads the section methods, and multiplies it out into solvers.
-type methodReader struct{ gridReader }
+type methodReader struct {
+	gridReader
+	files *fileReader
+}
 
 // A methodEntry is an entry of methods under one setup, not yet multiplied out.
 type methodEntry struct {
@@ -36,7 +39,9 @@ func (r *methodReader) methods(top yamldoc.Fields) (methods []methodEntry, solve
 	compiled := map[string]bool{}
 	for _, e := range r.entries(top["methods"], "methods", "method", methodKeys) {
 		m := methodEntry{entry: e, pinned: r.grid(e.fields)}
-		r.readMethod(&m)
+		if !r.readProgramMethod(&m) {
+			r.readMethod(&m)
+		}
 		r.readClaims(&m, top["claims"])
 		m.label = cmp.Or(r.Name(e.fields["label"], "label"), m.base.Method.Name)
 

@@ -35,7 +35,7 @@ func (r *methodReader) solvers(methods []methodEntry) []Solver {
 		m := &methods[i]
 		if first := firsts[m.label]; first == nil {
 			firsts[m.label] = m
-		} else if !reflect.DeepEqual(first.base.Method, m.base.Method) {
+		} else if !reflect.DeepEqual(first.base.Method, m.base.Method) || !slices.Equal(first.base.Program, m.base.Program) {
 			r.failClash(m.label, first.at, m.at)
 		}
 		byEntry[i] = r.expand(m)
@@ -133,7 +133,7 @@ func (r *methodReader) newSolver(m *methodEntry, settings solver.Settings, picks
 		}
 	}
 	s := &expanded{
-		Solver: Solver{Label: m.label, Setup: m.setup, Spec: messages.Solver{Method: m.base.Method, Settings: settings}, UsesC: slices.Contains(traits.Keys, "c")},
+		Solver: Solver{Label: m.label, Setup: m.setup, Spec: messages.Solver{Method: m.base.Method, Settings: settings, Program: m.base.Program}, UsesC: slices.Contains(traits.Keys, "c")},
 		values: setting.InUse(settings, traits), position: make([]int, len(ranks)),
 	}
 	for _, p := range picks {

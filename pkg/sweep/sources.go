@@ -38,6 +38,16 @@ var problemSources = []problemSource{
 		example: "an image, as in {restore: photo.png, noise: 0.5}",
 		read:    (*problemReader).restorations,
 	},
+	{
+		key: "program",
+		otherKeys: []string{
+			"files", "name", "dimensions", "params", "data", "where", "solution", "multiple_of", "min_dimension", "unbounded", "title", "aliases", "note",
+		},
+		example: "a program, as in {program: heat.py, files: [mesh.py]}",
+		read: func(r *problemReader, e entry) []problem.Definition {
+			return r.withParams(r.newProblems(e), e.fields["params"])
+		},
+	},
 }
 
 // withKeysOfSources adds the keys of all sources that are not yet among keys.

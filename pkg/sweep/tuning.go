@@ -98,12 +98,12 @@ func (r *reader) tuning(t *Tuning, root *yaml.Node, files fileSource) {
 	if top["tune"] != nil {
 		t.given = r.Fields(top["tune"], "tune", tuneKeys)
 	}
-	ofMethods := methodReader{gridReader{reader: *r, choices: map[settingAt][]choice{}, parameters: map[settingAt]tunable.Parameter{}}}
+	ofProblems := problemReader{fileReader: fileReader{reader: *r, fileSource: files}}
+	ofMethods := methodReader{gridReader{reader: *r, choices: map[settingAt][]choice{}, parameters: map[settingAt]tunable.Parameter{}}, &ofProblems.fileReader}
 	methods, _ := ofMethods.methods(top)
 	ofMethods.tunedMethods(t, top, methods)
 	s.Solvers = ofMethods.solvers(methods)
 
-	ofProblems := problemReader{fileReader: fileReader{reader: *r, fileSource: files}}
 	problems, _ := ofProblems.problems(top)
 	ofProblems.addTo(s, problems, top["problems"])
 	t.top, t.problems = top, r.List(top["problems"], "problems")

@@ -181,7 +181,7 @@ func (r *methodReader) offeredParams(m *methodEntry, s *solver.Settings, declare
 	}
 	offered := solver.Settings{Params: map[string]float64{}}
 	maps.Copy(offered.Params, s.Params)
-	for _, name := range names {
+	for _, name := range withoutForeignParams(names, m, s) {
 		if a, ok := r.axisOf(m, setting.Setting{Key: setting.ParamPrefix + name}, declared); ok {
 			a.choices[0].apply(&offered)
 		}

@@ -12,6 +12,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/cluster/wait"
 	"github.com/cgsweep/cgsweep/internal/cluster/worker"
+	"github.com/cgsweep/cgsweep/internal/source/program"
 	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/internal/testkit"
@@ -132,12 +133,12 @@ func TestATaskWaitsForAWorkerThatOffersWhatItNeeds(t *testing.T) {
 	plan := r.parse("mixed", "{methods: [fr], problems: [ext-rosenbrock, tridia], dimensions: [10], starts: 20}")
 	testkit.Must(plan.Outlines())(t)[1].Needs = task.NeedsPrograms | task.NeedsPython
 	r.submit(plan)
-	r.startWorker(r.dial(), worker.Config{Name: "plain", Slots: 2, Memory: plenty, Offers: task.NeedsPython})
+	r.startWorker(r.dial(), worker.Config{Name: "plain", Slots: 2, Memory: plenty})
 	r.await("the other tasks are stored", func() bool { return r.sweep("mixed").Done == 20 })
 	if got, want := r.sweep("mixed").Waiting, "a worker with --allow-programs and Python (20 of its tasks fit no worker)"; got != want {
 		t.Errorf("it waits for %q, want %q", got, want)
 	}
-	r.startWorker(r.dial(), worker.Config{Name: "able", Slots: 1, Memory: plenty, Offers: task.NeedsPrograms | task.NeedsPython})
+	r.startWorker(r.dial(), worker.Config{Name: "able", Slots: 1, Memory: plenty, Programs: &program.Pool{Python: "python3"}})
 	r.await("it finishes", func() bool { return r.sweep("mixed").State == store.Finished })
 	for result, err := range r.config.Store.Results(t.Context(), testkit.Must(r.config.Store.Sweep(t.Context(), "mixed"))(t)) {
 		if want := []string{"plain", "able"}[result.Problem]; err != nil || result.Worker.Name != want {

@@ -24,7 +24,9 @@ import (
 	"github.com/cgsweep/cgsweep/internal/cluster/remote"
 	"github.com/cgsweep/cgsweep/internal/cluster/scheduler"
 	"github.com/cgsweep/cgsweep/internal/cluster/worker"
+	"github.com/cgsweep/cgsweep/internal/source/program"
 	"github.com/cgsweep/cgsweep/internal/store"
+	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/internal/text/bytesize"
 )
@@ -68,7 +70,11 @@ func (s *Service) Close() {
 		closer()
 	}
 	s.closers = nil
+	s.Programs().Close()
 }
+
+// Programs returns the pool of the local slots, which is nil unless programs are allowed.
+func (s *Service) Programs() *program.Pool { return s.config.Local.Programs }
 
 // Start starts the broker and prepares the coordinator, which does nothing
 // until [Service.Run].
@@ -227,13 +233,13 @@ func (s *Service) CheckFeasible(ctx context.Context, plan *store.Plan, fresh boo
 	if err != nil {
 		return err
 	}
-	budget, lacking := bytesize.Size(demand.Budget()), demand.Needs.Without(s.config.Local.Offers)
+	budget, lacking := bytesize.Size(demand.Budget()), demand.Needs.Without(task.OffersOf(s.Programs()))
 	var obstacle error
 	switch {
 	case s.config.Local.Slots == 0:
 		obstacle = badinput.Errorf("with --workers 0, workers must be able to join; add --listen or --nats")
 	case lacking != 0:
-		obstacle = badinput.Errorf("some tasks need %v, which this process does not have; let a worker that has it join with --listen", lacking)
+		obstacle = badinput.Errorf("some tasks need %v, which this process does not have; name the interpreter with --python or --octave, or let a worker that has it join with --listen", lacking)
 	case budget > s.config.Local.Memory:
 		obstacle = badinput.Errorf("the largest task needs --memory %v, and this process has %v; raise --memory, or let a larger worker join with --listen", budget, s.config.Local.Memory)
 	default:

@@ -23,6 +23,8 @@ const (
 	entryBytes = 80
 	// bytesOfClaim is more than the result of one claim takes in a report.
 	bytesOfClaim = 600
+	// bytesOfProgram is more than the texts about programs take there.
+	bytesOfProgram = 4 * messages.MaxText
 	// maxUnsaved is the number of unsaved results at which issuing waits for a slow
 	// disk.
 	maxUnsaved = 50_000
@@ -118,6 +120,9 @@ func (j *Job) takeWaiting(l *lane, slots, bytes int) []ticket {
 		t := l.waiting[len(l.waiting)-1]
 		at := j.place(t)
 		bytes -= entryBytes + j.claimBytes[at.Solver]
+		if j.solvers[at.Solver].Needs|j.problems[at.Problem].Needs != 0 {
+			bytes -= bytesOfProgram
+		}
 		if !solvers[at.Solver] {
 			solvers[at.Solver] = true
 			bytes -= j.solverBytes[at.Solver]

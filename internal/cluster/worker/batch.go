@@ -145,6 +145,7 @@ func (w *worker) run(ctx context.Context, h *heldBatch) {
 	defer w.busy.add(-1)
 	runner := w.runners.Get().(*task.Runner)
 	defer w.runners.Put(runner)
+	runner.Programs = w.Programs
 
 	tasks := w.newCompiler(h)
 	defer tasks.close()

@@ -6,6 +6,8 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/internal/text/bytesize"
+	"github.com/cgsweep/cgsweep/pkg/messages"
+	"github.com/cgsweep/cgsweep/pkg/problem"
 )
 
 // A compiler checks a batch's tasks as strictly as a sweep file is checked. It
@@ -33,7 +35,7 @@ func (c *compiler) compile(ctx context.Context, index int) (t task.Task, err err
 	batch := &c.held.batch
 	entry := batch.Tasks[index]
 	if c.solvers[entry.Solver] == nil {
-		if c.solvers[entry.Solver], err = c.worker.cache.solver(batch.Solvers[entry.Solver]); err != nil {
+		if c.solvers[entry.Solver], err = c.newSolver(ctx, batch.Solvers[entry.Solver]); err != nil {
 			return t, err
 		}
 	}
@@ -43,13 +45,33 @@ func (c *compiler) compile(ctx context.Context, index int) (t task.Task, err err
 		}
 	}
 	t = task.Task{Solver: c.solvers[entry.Solver], Problem: c.problem, Dimension: entry.Dimension, Start: entry.Start}
-	if lacking := t.Needs().Without(c.worker.Offers); lacking != 0 {
+	if lacking := t.Needs().Without(task.OffersOf(c.worker.Programs)); lacking != 0 {
 		return t, fmt.Errorf("the task needs a worker with %v", lacking)
 	}
 	if err := t.Problem.Check(t.Dimension); err != nil {
 		return t, err
 	}
 	return t, c.checkFits(t.Memory())
+}
+
+func (c *compiler) newSolver(ctx context.Context, spec messages.Solver) (*task.Solver, error) {
+	if spec.Program == nil {
+		return c.worker.cache.solver(spec)
+	}
+	s, err := task.NewSolver(spec)
+	if err != nil {
+		return nil, err
+	}
+	// The cache keeps the files of a solver as it keeps those of a problem.
+	use, err := c.worker.cache.use(problem.Definition{Program: spec.Program}, false)
+	if err != nil {
+		return nil, err
+	}
+	defer use.end()
+	if err := s.Load(func(file problem.File) ([]byte, error) { return use.content(ctx, file) }); err != nil {
+		return nil, err
+	}
+	return s, nil
 }
 
 func (c *compiler) changeProblem(ctx context.Context, index int) error {

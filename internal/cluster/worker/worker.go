@@ -26,6 +26,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/cluster/wait"
 	"github.com/cgsweep/cgsweep/internal/numeric/threads"
 	"github.com/cgsweep/cgsweep/internal/release/version"
+	"github.com/cgsweep/cgsweep/internal/source/program"
 	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/internal/task/ondisk"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
@@ -50,8 +51,8 @@ type Config struct {
 	Slots int
 	// Memory is the budget of the worker as a whole.
 	Memory bytesize.Size
-	// Offers is what it has for tasks besides memory.
-	Offers task.Needs
+	// Programs is nil unless it may run programs.
+	Programs *program.Pool
 	// Threads is the most threads for one task; 0 allows as many as there are idle slots.
 	Threads     int
 	Checkpoints ondisk.Folder
@@ -239,7 +240,7 @@ func (w *worker) heartbeat() messages.Heartbeat {
 	defer w.mu.Unlock()
 	beat := messages.Heartbeat{Worker: w.identity, Numerics: solver.NumericsVersion, Slots: w.Slots, Memory: int64(w.Memory), MemoryInUse: w.memoryInUse()}
 	beat.MissingFiles, beat.Obstacle = w.missingFiles(), w.obstacle()
-	beat.Attempts, beat.Offers = w.attempts, w.Offers.Names()
+	beat.Attempts, beat.Offers = w.attempts, task.OffersOf(w.Programs).Names()
 	beat.Busy = math.Round(1000*w.busy.share(w.Slots)) / 1000
 	for h := range w.held {
 		beat.Holdings = append(beat.Holdings, messages.Holding{Batch: h.batch.ID, Running: h.progress()})

@@ -38,6 +38,7 @@ func TestIntegrationCompose(t *testing.T) {
 		{"a schedule leaves its report in the volume", fireSchedule},
 		{"scaling and a partition change no result", disturbSweep},
 		{"results outlive the containers", restart},
+		{"one setting lets the workers run Python", runAProgram},
 	} {
 		if !t.Run(step.name, func(t *testing.T) { step.run(t, s) }) {
 			return

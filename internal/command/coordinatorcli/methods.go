@@ -7,6 +7,8 @@ import (
 	"github.com/spf13/cobra"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/cgsweep/cgsweep/internal/source/program"
+	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/pkg/solver"
@@ -27,7 +29,14 @@ func newMethodsCommand() *cobra.Command {
 				for _, entry := range solver.Catalogue() {
 					out.rowf("%s\t%s", entry.Name, entry.Title)
 				}
+				for _, shipped := range program.ShippedSolvers {
+					out.rowf("%s\t%s, as a program", shipped.Name, shipped.Title)
+				}
 				return out.Flush()
+			}
+			if _, content, isShipped := task.ShippedSolver(args[0]); isShipped {
+				_, err := cmd.OutOrStdout().Write(content)
+				return err
 			}
 			entry, err := solver.Lookup(args[0])
 			if err != nil {

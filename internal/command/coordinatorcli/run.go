@@ -65,6 +65,9 @@ unless --listen asks for one.`,
 			if err := flags.report.check(plan.Sweep); err != nil {
 				return err
 			}
+			if err := refusePrograms(cmd, plan.Sweep); err != nil {
+				return err
+			}
 			plan.Path = sourcePath(args[0])
 			notifier, err := startNotifier(cmd)
 			if err != nil {
@@ -80,6 +83,9 @@ unless --listen asks for one.`,
 			}
 			defer svc.Close()
 			if err := svc.CheckFeasible(cmd.Context(), plan, flags.fresh); err != nil {
+				return err
+			}
+			if err := warnOfGradients(cmd, svc.Programs(), plan.Sweep); err != nil {
 				return err
 			}
 			if err := runSweep(cmd, svc, plan, flags.fresh); err != nil {

@@ -24,6 +24,7 @@ func addServiceFlags(cmd *cobra.Command, config *launch.Config, listenDefault st
 	startup.AddBrokerFlags(flags, &config.Server)
 	flags.DurationVar(&config.AckWait, "ack-wait", coordinator.DefaultAckWait, "`TIME` that a worker may be silent before its tasks go to others")
 	workercli.AddLargeTaskFlags(flags, &config.Local, "DATA/checkpoints")
+	workercli.AddProgramFlags(flags)
 	cmd.MarkFlagsMutuallyExclusive("listen", "nats")
 }
 
@@ -37,5 +38,9 @@ func openService(cmd *cobra.Command, config launch.Config) (*launch.Service, err
 	// Below the level of a warning, local slots would only repeat the coordinator.
 	config.Local.Log = startup.Logger(cmd)
 	config.Local.Log.SetLevel(max(config.Log.GetLevel(), hclog.Warn))
+	var err error
+	if config.Local.Programs, err = workercli.OpenPrograms(cmd.Flags()); err != nil {
+		return nil, err
+	}
 	return launch.Open(cmd.Context(), config)
 }

@@ -11,10 +11,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cgsweep/cgsweep/internal/cluster/worker"
+	"github.com/cgsweep/cgsweep/internal/command/workercli"
 	"github.com/cgsweep/cgsweep/internal/numeric/observe"
 	"github.com/cgsweep/cgsweep/internal/numeric/threads"
 	"github.com/cgsweep/cgsweep/internal/report"
 	"github.com/cgsweep/cgsweep/internal/report/figure"
+	"github.com/cgsweep/cgsweep/internal/source/program"
 	"github.com/cgsweep/cgsweep/internal/task"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/internal/text/bytesize"
@@ -32,6 +34,8 @@ type solveFlags struct {
 	threads              int
 	settings             settingFlags
 	trace, out, solution string
+	// programs is nil unless they are allowed.
+	programs *program.Pool
 }
 
 func newSolveCommand() *cobra.Command {
@@ -73,6 +77,13 @@ as a flag replaces the file's and the method's own.`,
 			if err != nil {
 				return badinput.Mark(err)
 			}
+			if flags.programs, err = workercli.OpenPrograms(cmd.Flags()); err != nil {
+				return err
+			}
+			defer flags.programs.Close()
+			if err := flags.checkPrograms(cmd, tasks); err != nil {
+				return err
+			}
 			return flags.solve(cmd, tasks)
 		},
 	}
@@ -87,6 +98,7 @@ as a flag replaces the file's and the method's own.`,
 	set.StringVar(&flags.solution, "solution", "", "write the last point to a CSV `FILE`, one number a line")
 	set.Var((*wholeNumber)(&flags.threads), "threads", "use at most `N` threads for a large problem (default: all cores)")
 	flags.settings.add(set)
+	workercli.AddProgramFlags(set)
 	_ = cmd.RegisterFlagCompletionFunc("method", cobra.FixedCompletions(methodNames(), cobra.ShellCompDirectiveNoFileComp))
 	_ = cmd.RegisterFlagCompletionFunc("problem", completeProblem)
 	return cmd
@@ -113,6 +125,9 @@ func (f *solveFlags) tasks(cmd *cobra.Command, file *sweep.Sweep) (tasks []label
 		s, err := f.settings.apply(cmd, chosen.Spec)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", chosen.Label, err)
+		}
+		if err := s.Load(solverFiles(file, chosen.Spec)); err != nil {
+			return nil, err
 		}
 		t := task.Task{Solver: s, Problem: p, Dimension: n, Start: f.start}
 		if need, have := bytesize.Size(t.Memory()), worker.DefaultMemory(); need > have {
@@ -161,7 +176,9 @@ func (f *solveFlags) solve(cmd *cobra.Command, tasks []labelledTask) (err error)
 	if f.out == "" {
 		return nil
 	}
-	if err := drawSolutions(cmd.Context(), f.out, tasks[0].Task, solutions); err != nil {
+	ctx, session := program.Begin(cmd.Context(), f.programs)
+	defer session.Close()
+	if err := drawSolutions(ctx, f.out, tasks[0].Task, solutions); err != nil {
 		return err
 	}
 	return drawTraces(cmd, f.out, traces)
@@ -170,7 +187,7 @@ func (f *solveFlags) solve(cmd *cobra.Command, tasks []labelledTask) (err error)
 // run solves one task, and records as much of it as the flags ask for.
 func (f *solveFlags) run(ctx context.Context, t labelledTask, iterates *trace, solution *report.Solution, end *runEnd) (messages.Outcome, error) {
 	iterates.Label, solution.Label = t.label, t.label
-	runner := task.Runner{Observer: &observe.Observer{Trial: end.addTrial}}
+	runner := task.Runner{Observer: &observe.Observer{Trial: end.addTrial}, Programs: f.programs}
 	defer runner.Close()
 	callback := end.addIterate
 	if f.trace != "" || f.out != "" {
@@ -180,7 +197,7 @@ func (f *solveFlags) run(ctx context.Context, t labelledTask, iterates *trace, s
 		}
 		iterates.HasMinimum = minimiser != nil
 		if iterates.HasMinimum {
-			if iterates.Minimum, err = t.ValueAt(minimiser); err != nil {
+			if iterates.Minimum, err = t.ValueAt(ctx, f.programs, minimiser); err != nil {
 				return messages.Outcome{}, err
 			}
 		}

@@ -124,6 +124,9 @@ func (f *solveFlags) chooseSolvers(cmd *cobra.Command, file *sweep.Sweep) (chose
 // method with that name or label.
 func findSolvers(file *sweep.Sweep, name string) ([]sweep.Solver, error) {
 	if file.Solvers == nil {
+		if spec, _, isShipped := task.ShippedSolver(name); isShipped {
+			return []sweep.Solver{{Label: spec.Method.Name, Spec: spec}}, nil
+		}
 		entry, err := solver.Lookup(name)
 		return []sweep.Solver{{Label: entry.Name, Spec: messages.Solver{Method: entry.Definition, Settings: entry.Settings}}}, err
 	}

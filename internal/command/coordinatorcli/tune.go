@@ -144,6 +144,9 @@ func (t *tuner) run(ctx context.Context, runner tuning.Runner) (*tuning.Outcome,
 }
 
 func (t *tuner) here(config launch.Config) (failure error) {
+	if err := refusePrograms(t.cmd, t.plan.File.Corners); err != nil {
+		return err
+	}
 	notifier, err := startNotifier(t.cmd)
 	if err != nil {
 		return err
@@ -165,6 +168,10 @@ func (t *tuner) here(config launch.Config) (failure error) {
 		return err
 	}
 	if err := svc.CheckFeasible(t.cmd.Context(), preview, t.isFresh); err != nil {
+		return err
+	}
+	// Only training problems, because no test problem may run before the choice is final.
+	if err := warnOfGradients(t.cmd, svc.Programs(), t.plan.File.Corners, t.plan.Training.Labels()...); err != nil {
 		return err
 	}
 	if err := svc.Start(t.cmd.Context()); err != nil {

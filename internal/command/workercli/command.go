@@ -38,6 +38,11 @@ checkpoints of its tasks, hands the tasks back and exits.`,
 			if err := config.Validate(); err != nil {
 				return err
 			}
+			var err error
+			if config.Programs, err = OpenPrograms(cmd.Flags()); err != nil {
+				return err
+			}
+			defer config.Programs.Close()
 			// The other half of the overhead is the program itself.
 			debug.SetMemoryLimit(int64(config.Memory) - messages.WorkerOverhead/2)
 			conn, err := connect(cmd.Context(), server, config)
@@ -55,6 +60,7 @@ checkpoints of its tasks, hands the tasks back and exits.`,
 	flags.Var(&config.Memory, "memory", "`SIZE` that the worker stays within, such as 500MB or 8GiB (default 90% of the cgroup limit or the RAM)")
 	flags.StringVar(&config.Name, "name", "", "`NAME` in results and in the status (default HOST-PID)")
 	AddLargeTaskFlags(flags, &config, "off")
+	AddProgramFlags(flags)
 	flags.DurationVar(&config.ExitWhenIdle, "exit-when-idle", 0, "exit after `TIME` without a task, such as 10m (default: never)")
 	return cmd
 }

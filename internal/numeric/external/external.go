@@ -3,6 +3,8 @@
 // counts the evaluations and applies the stop tests, so it never judges itself.
 package external
 
+import "context"
+
 // A Solver minimises through a host. It returns when the host ends the run, or when it
 // gives up. An error means that the run could not be made.
 type Solver interface {
@@ -23,4 +25,20 @@ type Host interface {
 	Iterate(x []float64) (goesOn bool)
 	// Finish takes the solver's answer, which is one more iterate unless it is the last one.
 	Finish(x []float64)
+}
+
+// Program is the name of the solver that a run takes from its context.
+const Program = "program"
+
+type contextKey struct{}
+
+// With returns a context that carries the solver [Program].
+func With(ctx context.Context, s Solver) context.Context {
+	return context.WithValue(ctx, contextKey{}, s)
+}
+
+// From returns the solver that a context carries, or nil.
+func From(ctx context.Context) Solver {
+	s, _ := ctx.Value(contextKey{}).(Solver)
+	return s
 }

@@ -52,6 +52,9 @@ func method(spec *messages.Solver) Text {
 		text = words(" (%s)", oneLine(m.Title))
 	}
 	text = text.add(cite(m.Citation))
+	if spec.Program != nil {
+		return text.add(verb("is a separate program", "are separate programs"), words(", whose evaluations we count and to which we apply the stopping test and the limits below"))
+	}
 	if isExternal(m) {
 		return text.add(verb("is an external solver", "are external solvers"), words(", to which only the stopping test and the limits below apply"))
 	}

@@ -102,6 +102,13 @@ func (s Study) software() Text {
 		text = text.add(words(", with %s for each run", count(threads[0], "thread")))
 	}
 	text = text.ended(".")
+	if s.Results.Programs() != nil {
+		text = text.add(words("The programs ran as separate processes"))
+		if software := s.Results.Software(); len(software) > 0 {
+			text = text.add(words(" under %s", strings.Join(software, ", ")))
+		}
+		text = text.add(words(", so their results are not reproducible to the bit")).ended(".")
+	}
 	if files != nil {
 		text = text.add(words("Further results were taken from "), list(files)).ended(".")
 	}

@@ -13,3 +13,7 @@ ALTER TABLE identity ADD COLUMN place TEXT NOT NULL DEFAULT '';
 -- The tasks that the workers of `serve` are running, so that they go on after a restart.
 CREATE TABLE running_tasks (list TEXT NOT NULL) STRICT; -- JSON
 INSERT INTO running_tasks VALUES ('[]');
+
+-- The interpreters and libraries of the task's programs, and a warning about them.
+ALTER TABLE results ADD COLUMN software TEXT;
+ALTER TABLE results ADD COLUMN warning TEXT;

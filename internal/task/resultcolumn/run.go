@@ -23,6 +23,8 @@ type Run struct {
 	Error string
 	// Cause says why a run failed, if that is known.
 	Cause string
+	// Software names what the run's programs ran under, and Warning what may be wrong with them.
+	Software, Warning string
 	// Claims holds the results of the solver's claims, in the order of their names.
 	Claims []solver.ClaimResult
 }

@@ -83,7 +83,16 @@ var All = []Column{
 		func(r *Run) cell { return cell{text: &r.Cause} }},
 	{"claims", Packed, 3, 0,
 		func(o *messages.Outcome) field { return field{list: (*packedClaims)(&o.Claims)} }, nil},
+	{"software", Text, 3, 0,
+		func(o *messages.Outcome) field { return field{text: &o.Software} },
+		func(r *Run) cell { return cell{text: &r.Software} }},
+	{"warning", Text, 3, 0,
+		func(o *messages.Outcome) field { return field{text: &o.Warning} },
+		func(r *Run) cell { return cell{text: &r.Warning} }},
 }
+
+// OfPrograms names the columns that results.csv has only if some run has a value for them.
+var OfPrograms = []string{"software", "warning"}
 
 // ReleasedOrder begins results.csv. Released columns keep their positions, so the
 // measures follow these, and then every newer column and setting.
