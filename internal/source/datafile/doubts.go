@@ -19,7 +19,7 @@ func (r *reading) checkFirstRow(s *sheet) error {
 		return nil
 	}
 	first := wholeNumbers(withoutTrailingEmpty(s.first.cells))
-	if first == nil {
+	if first == nil || len(first) > 3 && !isSequence(first) {
 		return nil
 	}
 	below := s.surveyBelow(first)

@@ -50,8 +50,8 @@ func TestAwkwardFunctionsRaiseNoAlarm(t *testing.T) {
 		"large constant":   {func(v float64) float64 { return 1e15 + v }, func(float64) float64 { return 1 }},
 		"cancellation":     {func(v float64) float64 { return (1 + 1e-20*v) - 1 }, func(float64) float64 { return 1e-20 }},
 		"single precision": {func(v float64) float64 { return float64(float32(100 + math.Exp(v))) }, math.Exp},
-		"minimum":          {func(v float64) float64 { return math.Pow(v-1, 4) }, func(v float64) float64 { return 4 * math.Pow(v-1, 3) }},
-		"inflection":       {func(v float64) float64 { return math.Pow(v-1, 3) }, func(v float64) float64 { return 3 * (v - 1) * (v - 1) }},
+		"minimum":          {func(v float64) float64 { return math.Pow(v-1, 4) }, func(v float64) float64 { return 4 * (v - 1) * (v - 1) * (v - 1) }},
+		"inflection":       {func(v float64) float64 { return (v - 1) * (v - 1) * (v - 1) }, func(v float64) float64 { return 3 * (v - 1) * (v - 1) }},
 		"short constant":   {func(v float64) float64 { return v / 3 }, func(float64) float64 { return 0.33333 }},
 	} {
 		for seed := range uint64(200) {

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy import io, sparse
 
-A = np.array([[0.1, 0, -2.5e-7], [0, 3, 0], [1234.5678, 0, 1e22], [-7, 0.3, 0]])
+A = np.array(
+    [[0.1, 0, -2.5e-7], [0, 3, 0], [1234.5678, 0, 1e22], [-7, 0.3, 0]]
+)
 S = sparse.coo_matrix(A)
 
 np.save("numpy.npy", A)

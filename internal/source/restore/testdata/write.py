@@ -1,4 +1,4 @@
-"""Write the test picture in every lossless format, and print a reference SSIM."""
+"""Write the test picture in each lossless format, and print an SSIM."""
 
 import numpy as np
 import tifffile
