@@ -61,13 +61,22 @@ func TestBitsArePinnedToTheNumericsVersionWithFiles(t *testing.T) {
 		"dense": "53bb6d83aab5ddd1", "sparse": "4a78ef7f5022a95e", "indexed": "22b24a41c7f3c29d",
 		"PNG": "81588b235e210d92", "JPEG": "62d58585ec0e04b1",
 	}
+	// The measure ssim is newer than the hashes, which stay as they were released.
+	wantSSIM := map[string]float64{"PNG": 0.5914893035834979, "JPEG": 0.8283522642239435}
 	definitions, contents := problemsWithFiles()
 	for name, d := range definitions {
 		p := testkit.OrPanic(NewProblemWith(d, contents))
 		instance := testkit.OrPanic(p.Instance(p.Dimension))
 		x, grad := instance.Start(1), make([]float64, p.Dimension)
 		f := instance.Evaluate(x, grad)
-		sum := sha256.Sum256(fmt.Appendf(nil, "%x %x %x %x", x, f, grad, instance.Measures(x)))
+		measures := instance.Measures(x)
+		if ssim, isImage := wantSSIM[name]; isImage {
+			if measures[1] != ssim {
+				t.Errorf("%s: the SSIM is %v, want %v", name, measures[1], ssim)
+			}
+			measures = measures[:1]
+		}
+		sum := sha256.Sum256(fmt.Appendf(nil, "%x %x %x %x", x, f, grad, measures))
 		if got := fmt.Sprintf("%x", sum[:8]); got != want[name] {
 			t.Errorf("%s: got %s, want %s; if the change is intended, see docs/contributing.md", name, got, want[name])
 		}
