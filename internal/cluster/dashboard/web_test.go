@@ -123,7 +123,7 @@ func TestOverview(t *testing.T) {
 		strings.Replace(sweepPath, "&", "&amp;", 1), "1,999 of 2,000 tasks · 99% · about 1 min 30 s left", "1,000 solved, 996 failed, 3 could not be run", "Waiting for a worker with 2GB",
 		"deleted since", "badge finished partly", "ended 1 h 1 min ago", "0 solved, 1 failed",
 		"0.0,0.0 50.0,0.0 50.0,50.0 100.0,50.0", "2 a second", "in the last 1 min 0 s",
-		"&lt;b&gt;node", "50% of 4 busy", "500MB of 2GB", "10,000,000", "1,234", "1.25e-03", "checkpoint&nbsp;20 s&nbsp;old",
+		"&lt;b&gt;node", "50% of 4 busy", "500MB of 2GB", "10,000,000", "1,234", "1.25e-03", "checkpoint is 20 s old",
 		"0.0,0.0 25.0,50.0 100.0,100.0", "1e-03", "tridia", "‖g‖&nbsp;–",
 		"lost", "gone", "Last seen 1 min 0 s ago",
 		"blocked", "0 2 * * *", "Thu 2 Jul 2026, 02:00 BST · in 13 h 0 min", "yesterday", "5 solved, 4 failed", "Waiting for a larger worker")

@@ -16,8 +16,9 @@ type Job struct {
 	name, attempt string
 	fresh         bool
 
-	lanes   map[task.Class]*lane
-	unsaved []store.Result
+	lanes map[task.Class]*lane
+	// unsaved holds the results that have come in, and taken those that were last handed on.
+	unsaved, taken []store.Result
 	// unsettled counts the tasks that are waiting or in flight.
 	unsettled int
 	// inherited holds the batches of an earlier coordinator, until the job is added.

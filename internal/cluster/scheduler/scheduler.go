@@ -99,11 +99,12 @@ func (s *Scheduler) Remove(j *Job) (unfinished bool) {
 }
 
 // TakeResults returns the results of a job that have come in since the last call.
+// The next call uses their memory again.
 func (s *Scheduler) TakeResults(j *Job) []store.Result {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	results := j.unsaved
-	j.unsaved = make([]store.Result, 0, len(results)+len(results)/4) // about as many will follow
+	j.unsaved, j.taken = j.taken[:0], results
 	if len(results) >= maxUnsaved {
 		s.IssueDue.Raise() // it has paused for them
 	}
@@ -114,7 +115,7 @@ func (s *Scheduler) TakeResults(j *Job) []store.Result {
 func (s *Scheduler) ReturnResults(j *Job, results []store.Result) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	j.unsaved = append(results, j.unsaved...)
+	j.unsaved = slices.Concat(results, j.unsaved)
 }
 
 // File returns the file with a hash, if a job uses it.

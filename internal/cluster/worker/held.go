@@ -3,6 +3,7 @@ package worker
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
 	"time"
 
@@ -84,7 +85,7 @@ func (h *heldBatch) finish(result messages.Result) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	h.running = false
-	h.unsent.Results = append(h.unsent.Results, result)
+	h.unsent.Results = append(slices.Grow(h.unsent.Results, 1+h.end-h.next), result)
 	h.unsent.Seconds += time.Since(h.began).Seconds()
 	if h.checkpoint.Exists() {
 		h.unsent.Checkpointed = true

@@ -87,7 +87,11 @@ func (p *puller) pull(ctx context.Context, queue queueWithRoom, wait bool) (take
 		request.Wait = p.wait
 		p.wait = min(2*p.wait, longestWait)
 	}
-	graceful, release := withGracePeriod(ctx, pullGrace)
+	grace := pullGrace
+	if p.conn.Opts.InProcessServer != nil {
+		grace = 0 // the queue ends with this process, and waiting would only delay each run
+	}
+	graceful, release := withGracePeriod(ctx, grace)
 	defer release()
 	err = p.conn.Pull(graceful, request, func(message *nats.Msg) {
 		p.accept(ctx, queue.Queue, message)
