@@ -23,10 +23,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distmv"
-	"gonum.org/v1/gonum/stat/samplemv"
-
 	"github.com/cgsweep/cgsweep/internal/task/tunable"
 )
 
@@ -133,23 +129,10 @@ func (r *Race) Next() []*Candidate {
 	progress := float64(r.round-1) / float64(max(1, r.schedule.Rounds()-3))
 	distance := firstDistance * math.Pow(lastDistance/firstDistance, progress)
 	for tries := triesPerPlace * field.width; tries > 0 && !field.isFull(); tries-- {
-		field.enter(r.bestOfDraws(drawsPerCandidate, distance))
+		field.enter(r.bestOfDraws(drawsPerCandidate, distance, reflected))
 	}
 	return field.candidates
 }
-
-// These numbers were chosen by measurement; see docs/tuning.md.
-const (
-	// survivorShare is the part of a round that goes to earlier candidates.
-	survivorShare = 0.2
-	// A new candidate lies about this far from its parent, as a share of each range.
-	firstDistance, lastDistance, finalDistance = 0.3, 0.15, 0.1
-	// meanParentRank is the mean place in the ranking of a new candidate's parent.
-	meanParentRank                      = 3
-	drawsPerCandidate, drawsPerFinalist = 4, 100
-	// triesPerPlace ends the search for new values where a list has few.
-	triesPerPlace = 10
-)
 
 // A field is the candidates of one round.
 type field struct {
@@ -167,61 +150,6 @@ func (f *field) enter(c *Candidate) {
 		f.candidates, f.isEntered[c] = append(f.candidates, c), true
 	}
 }
-
-// spread enters the defaults, and points of a scrambled Halton sequence.
-func (r *Race) spread(f *field) {
-	f.enter(r.candidate(r.Method.Nearest(r.Defaults.Values)))
-	dimension := len(r.Method.Parameters)
-	points := mat.NewDense(2*f.width, dimension, nil)
-	samplemv.Halton{Kind: samplemv.Owen, Q: distmv.NewUnitUniform(dimension, nil), Src: r.random}.Sample(points)
-	for k := 0; k < 2*f.width && !f.isFull(); k++ {
-		f.enter(r.candidate(r.Method.At(points.RawRowView(k))))
-	}
-}
-
-// bestOfDraws draws values near good candidates, and returns those that the model prefers.
-func (r *Race) bestOfDraws(draws int, distance float64) *Candidate {
-	var best tunable.Values
-	lowest := math.Inf(1)
-	for range draws {
-		parent := r.ranking[min(len(r.ranking)-1, int(meanParentRank*r.random.ExpFloat64()))]
-		positions := slices.Clone(parent.positions)
-		for k, p := range r.Method.Parameters {
-			switch {
-			case p.Names == nil:
-				positions[k] += distance * r.random.NormFloat64()
-			case r.random.Float64() < 1.5*distance:
-				positions[k] = r.random.Float64()
-			}
-		}
-		values := r.Method.At(positions)
-		predicted := r.model.predict(r.Method.Positions(values))
-		if predicted < lowest {
-			best, lowest = values, predicted
-		}
-	}
-	return r.candidate(best)
-}
-
-// finalists returns the defaults, the values that the model expects to be best, and as
-// many of the best candidates as the budget allows.
-func (r *Race) finalists() (finalists []*Candidate) {
-	left := r.schedule.Budget - r.Runs()
-	for _, c := range slices.Concat([]*Candidate{r.Defaults, r.bestOfDraws(drawsPerFinalist, finalDistance)}, r.ranking) {
-		if slices.Contains(finalists, c) {
-			continue
-		}
-		left -= r.schedule.RunsOfAll() - c.Runs()
-		if left < 0 || len(finalists) == mostFinalists {
-			break
-		}
-		finalists = append(finalists, c)
-	}
-	return finalists
-}
-
-// mostFinalists is reached only where there are too few values to spend the budget on.
-const mostFinalists = 20
 
 // Record ends a round. The candidates are those of [Race.Next], and logCosts returns the
 // logarithms of the costs of candidate number k on one of the round's problems.
