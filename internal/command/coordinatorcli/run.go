@@ -1,11 +1,9 @@
 package coordinatorcli
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -21,25 +19,6 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/solver"
 	"github.com/cgsweep/cgsweep/pkg/sweep"
 )
-
-// sweepFlags are the flags that run and submit share.
-type sweepFlags struct {
-	fresh  bool
-	out    string
-	report optionFlags
-}
-
-func (f *sweepFlags) add(cmd *cobra.Command) {
-	cmd.Flags().BoolVar(&f.fresh, "fresh", false, "compute every task again, and replace this sweep's stored results")
-	cmd.Flags().StringVar(&f.out, "out", "", "write the report to `DIR` (default cgsweep-results/NAME)")
-	f.report.addVerdict(cmd)
-	addSetupsFlag(cmd)
-}
-
-// addSetupsFlag adds the flag that [readSweep] reads.
-func addSetupsFlag(cmd *cobra.Command) {
-	cmd.Flags().String("setups", "", "with `standard`, also run under eight ordinary setups, to see whether the verdict holds")
-}
 
 func newRunCommand() *cobra.Command {
 	var flags sweepFlags
@@ -146,12 +125,12 @@ func runSweep(cmd *cobra.Command, svc *launch.Service, plan *store.Plan, fresh b
 
 // readSweep reads FILE|STUDY with the setups that --setups adds, and prints its warnings.
 func readSweep(cmd *cobra.Command, fileOrStudy string) (*sweep.Sweep, error) {
-	setups, _ := cmd.Flags().GetString("setups") // empty if the command has no such flag
-	if setups != "" && !strings.EqualFold(setups, "standard") {
-		return nil, badinput.Mark(fmt.Errorf("--setups must be standard, not %q; write other setups into the sweep file, under the key setups", setups))
+	addsSetups, err := wantsStandardSetups(cmd)
+	if err != nil {
+		return nil, err
 	}
 	s, err := sweep.LoadWith(fileOrStudy, sifDir(cmd))
-	if err == nil && setups != "" {
+	if err == nil && addsSetups {
 		s, err = s.WithStandardSetups()
 	}
 	if err != nil {
@@ -190,7 +169,7 @@ func loadPlan(cmd *cobra.Command, fileOrStudy string) (*store.Plan, error) {
 // conclude writes and prints the report of a finished sweep. It fails if a task
 // ended in an error.
 func conclude(cmd *cobra.Command, name string, results *compare.Results, flags *sweepFlags) error {
-	out := cmp.Or(flags.out, filepath.Join("cgsweep-results", name))
+	out := flags.folder(name)
 	comparison, err := report.New(results, flags.report.options(results))
 	if err == nil {
 		err = saveReport(cmd.Context(), startup.Logger(cmd), comparison, out, report.ByRun)

@@ -144,7 +144,7 @@ func (t *tuner) run(ctx context.Context, runner tuning.Runner) (*tuning.Outcome,
 }
 
 func (t *tuner) here(config launch.Config) (failure error) {
-	if err := refusePrograms(t.cmd, t.plan.File.Corners); err != nil {
+	if err := cmp.Or(refusePrograms(t.cmd, t.plan.File.Corners), refusePrograms(t.cmd, t.plan.Preview)); err != nil {
 		return err
 	}
 	notifier, err := startNotifier(t.cmd)
