@@ -31,6 +31,11 @@ type analysis struct {
 
 	order   []int // the solvers, as tables and legends list them
 	ranking compare.Ranking
+	// The tables are built once for each format, so what they add up over all runs is kept.
+	// tallies and sums go by solver. The sums are over the common instances, which all solved.
+	tallies []compare.Tally
+	sums    map[compare.Metric][]float64
+	common  []int
 	// counterparts and comparisons go by solver. They say with which solver of
 	// the baseline it is compared, and what the outcome is.
 	counterparts    []compare.Counterpart
@@ -50,6 +55,7 @@ type analysis struct {
 func (a *analysis) compareSolvers() {
 	a.ranking = a.results.Rank(a.results.AllSolvers(), a.metric)
 	a.order = a.listing()
+	a.addUp()
 	a.differentMinima = a.results.DifferentMinima()
 	a.counterparts = a.results.Counterparts(a.baseline, a.metric)
 	a.comparisons = make([]compare.Comparison, len(a.results.Solvers))
@@ -63,6 +69,16 @@ func (a *analysis) compareSolvers() {
 		})
 	}
 	cores.Wait()
+}
+
+func (a *analysis) addUp() {
+	a.common, a.sums = a.results.Common(), make(map[compare.Metric][]float64)
+	for s := range a.results.Solvers {
+		a.tallies = append(a.tallies, a.results.Tally(s))
+		for _, m := range a.allMetrics() {
+			a.sums[m] = append(a.sums[m], a.results.Total(s, a.common, m))
+		}
+	}
 }
 
 // chooseBestSettings keeps the best solver of each grid. A baseline of one solver always stays.

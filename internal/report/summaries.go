@@ -11,7 +11,6 @@ import (
 	"github.com/cgsweep/cgsweep/internal/numeric/cause"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
-	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
 // summaryTables have a row for each solver or method, or for each instance of note.
@@ -25,10 +24,12 @@ func (st summaryTables) overview() table.Table {
 var solverColumn = table.Column{Key: "solver", Title: "Solver"}
 
 func (st summaryTables) solved() summary {
+	var sum compare.Tally
 	var rows [][]table.Cell
 	anyReasonGiven := false
 	for _, s := range st.order {
-		tally := st.results.Tally(s)
+		tally := st.tallies[s]
+		sum.ByStopRule, sum.Errors, sum.Missing = sum.ByStopRule+tally.ByStopRule, sum.Errors+tally.Errors, sum.Missing+tally.Missing
 		var reasons []string
 		for _, reason := range tally.Reasons {
 			status := string(reason.Status)
@@ -44,7 +45,7 @@ func (st summaryTables) solved() summary {
 			table.Count(tally.Errors), table.Count(tally.Missing), table.Text(strings.Join(reasons, ", ")), causesCell(tally.Causes),
 		})
 	}
-	anyStopRule := st.results.Count(solver.StopRule) > 0
+	anyStopRule := sum.ByStopRule > 0
 	return newSummary(table.Table{
 		Name: "solved", Title: "Solved, of " + count(len(st.results.Instances), "instance"), Keys: 1,
 		Note: sentences(when(anyStopRule, "Solved includes the runs that ended by the stop rule, without meeting the gradient test."), st.earlyStopCaution(), st.mixedNote()),
@@ -53,8 +54,8 @@ func (st summaryTables) solved() summary {
 			{Key: "solved", Title: "Solved", Numeric: true},
 			{Key: "stop_rule", Title: "By stop rule", Numeric: true, DataOnly: !anyStopRule, LastInData: true},
 			{Key: "failed", Title: "Failed", Numeric: true},
-			{Key: "errors", Title: "Errors", Numeric: true, DataOnly: st.results.Count(solver.Error) == 0},
-			{Key: "missing", Title: "Missing", Numeric: true, DataOnly: st.results.Missing() == 0},
+			{Key: "errors", Title: "Errors", Numeric: true, DataOnly: sum.Errors == 0},
+			{Key: "missing", Title: "Missing", Numeric: true, DataOnly: sum.Missing == 0},
 			{Key: "reasons", DataOnly: true},
 			{Key: "causes", Title: "Reasons for failure", DataOnly: !anyReasonGiven, LastInData: true, Repeated: true},
 		},
@@ -75,7 +76,7 @@ func causesCell(causes []compare.Cause) table.Cell {
 }
 
 func (st summaryTables) totals() summary {
-	common, given, alone := st.results.Common(), st.givenMetrics(), len(st.order) == 1
+	common, given, alone := st.common, st.givenMetrics(), len(st.order) == 1
 	t := table.Table{
 		Name: "totals", Title: "Totals over the " + count(len(common), "instance") + " that all solved", Keys: 1,
 		Columns: []table.Column{solverColumn, {Key: "common_instances", DataOnly: true}}, Note: glossary(given),
@@ -94,7 +95,7 @@ func (st summaryTables) totals() summary {
 		t.Columns = append(t.Columns,
 			table.Column{Key: m.Key(), Group: m.Heading(), Title: "Total", Numeric: true, LastInData: m.IsFormula(), DataOnly: hidden},
 			table.Column{Key: m.Key() + "_percent", Group: m.Heading(), Title: "%", Numeric: true, LastInData: m.IsFormula(), DataOnly: hidden || alone})
-		for k, cells := range st.totalCells(common, m, failing) {
+		for k, cells := range st.totalCells(m, failing) {
 			rows[k] = append(rows[k], cells[:]...)
 		}
 	}
@@ -104,7 +105,7 @@ func (st summaryTables) totals() summary {
 		table.Column{Key: "solved", Title: "Solved", Numeric: true, DataOnly: len(failing) == 0 && mixed == "", Repeated: true},
 		table.Column{Key: "finding", Title: "Finding", DataOnly: mixed == "", Repeated: true})
 	for k, s := range st.order {
-		rows[k] = append(rows[k], table.Count(st.results.Tally(s).Solved), st.findingCell(s))
+		rows[k] = append(rows[k], table.Count(st.tallies[s].Solved), st.findingCell(s))
 	}
 	if len(failing) > 0 {
 		t.Note += " A solver that solved clearly fewer instances than another is not marked as the best."
@@ -131,11 +132,8 @@ func (st summaryTables) solvedClearlyFewer() map[int]bool {
 }
 
 // totalCells returns each solver's total and its percentage of the baseline's.
-func (st summaryTables) totalCells(common []int, m compare.Metric, failing map[int]bool) [][2]table.Cell {
-	totals := make([]float64, len(st.order))
-	for s := range totals {
-		totals[s] = st.results.Total(s, common, m)
-	}
+func (st summaryTables) totalCells(m compare.Metric, failing map[int]bool) [][2]table.Cell {
+	totals := st.sums[m]
 	least := slices.Min(totals) // NaN if any total is unknown, and then nothing is marked
 	markable := len(totals) > 1 && (!m.Timed() || !st.timing.TooShort())
 	cells := make([][2]table.Cell, len(st.order))

@@ -98,7 +98,7 @@ const manyResults = 100_000
 // limitGarbage is for a report, which holds every result, and by default as much garbage
 // again. Collecting it more often costs a large report little, and a small one a tenth
 // of its time. It returns the earlier setting.
-func limitGarbage() (usual int) { return debug.SetGCPercent(25) }
+func limitGarbage() (usual int) { return debug.SetGCPercent(12) }
 
 // parse checks what it can before a large sweep is loaded.
 func (f *reportFlags) parse(sources []string) (format report.Format, err error) {
