@@ -79,7 +79,7 @@ func (r *reportReader) solverName(node *yaml.Node, key string, solvers []Solver)
 			byMethod[group] = true
 		}
 	}
-	for _, normalise := range []func(string) string{strings.Clone, strings.ToLower, settingsSpelling} {
+	for _, normalise := range []func(string) string{strings.Clone, strings.ToLower, settingsSpelling, asWrittenSpelling} {
 		if k := slices.IndexFunc(known, func(label string) bool { return normalise(label) == normalise(name) }); k >= 0 {
 			return known[k]
 		}
@@ -90,6 +90,11 @@ func (r *reportReader) solverName(node *yaml.Node, key string, solvers []Solver)
 	known = distinct(known)
 	r.Fail(node, "%s names no solver of this sweep: %s is none of %s%s", key, yamldoc.Quote(name), shortList(known), names.Hint(name, known))
 	return ""
+}
+
+// asWrittenSpelling lets a label keep its meaning when the standard setups are added to its file.
+func asWrittenSpelling(text string) string {
+	return strings.Replace(settingsSpelling(text), label.SetupKey+"="+asWrittenName, "", 1)
 }
 
 // settingsSpelling makes "HZ σ = 0.1" and "hz sigma=0.1" equal.

@@ -96,3 +96,11 @@ func TestEveryMethodAndStudyRunsUnderTheStandardSetups(t *testing.T) {
 		testkit.Check(t, err)
 	}
 }
+
+func TestLabelsUnderReportSurviveTheStandardSetups(t *testing.T) {
+	s, err := mustParse(t, "{methods: [fr, hs], sigma: [0.1, 0.2], problems: tridia, dimensions: 4, report: {baseline: hs sigma=0.2}}").WithStandardSetups()
+	testkit.Check(t, err)
+	if s.Report.Baseline != "hs setup=as-written sigma=0.2" {
+		t.Errorf("the baseline is %s", s.Report.Baseline)
+	}
+}
