@@ -137,20 +137,35 @@ type side struct {
 	pivot     int
 }
 
-func (e *Evaluator) eachSide(w *windowCode, visit func(side)) {
-	first := e.whole(w.from)
-	for _, repeated := range e.windows[w.id].groups {
-		for k := range repeated.copies {
-			g := repeated.copyNumber(k)
-			s := side{at: g.at, count: g.count, evaluator: e, window: w, pivot: g.pivot}
-			s.start, s.direction = g.pivot-1-first, -1
-			s.lengths = bound{g.pivot - g.lo.first, g.pivot - g.lo.last, -g.lo.step, g.lo.irregular}
-			if s.lengths.first > 0 || s.lengths.last > 0 {
-				visit(s)
-			}
-			s.start, s.direction, s.lengths = g.pivot-first, 1, g.hi.shifted(1-g.pivot)
-			if s.lengths.first > 0 || s.lengths.last > 0 {
-				visit(s)
+// sidesOf returns the left and the right side of a group's first copy.
+func (e *Evaluator) sidesOf(w *windowCode, g *group) [2]side {
+	left := side{at: g.at, count: g.count, evaluator: e, window: w, pivot: g.pivot}
+	right, first := left, e.whole(w.from)
+	left.start, left.direction = g.pivot-1-first, -1
+	left.lengths = bound{g.pivot - g.lo.first, g.pivot - g.lo.last, -g.lo.step, g.lo.irregular}
+	right.start, right.direction = g.pivot-first, 1
+	right.lengths = g.hi.shifted(1 - g.pivot)
+	return [2]side{left, right}
+}
+
+// runSides sets the ranges' values from the terms or, backwards, spreads their adjoints over the terms.
+func (e *Evaluator) runSides(w *windowCode, ranges, terms []float64, backwards bool) {
+	groups := e.windows[w.id].groups
+	for k := range groups {
+		g := &groups[k]
+		sides := e.sidesOf(w, g)
+		for range g.copies {
+			for which := range sides {
+				s := &sides[which]
+				switch {
+				case s.lengths.first <= 0 && s.lengths.last <= 0:
+					continue
+				case backwards:
+					s.spread(terms, ranges[s.at:s.at+s.count])
+				default:
+					s.sum(ranges[s.at:s.at+s.count], terms)
+				}
+				s.at, s.start, s.pivot = s.at+g.count, s.start+g.shift, s.pivot+g.shift
 			}
 		}
 	}

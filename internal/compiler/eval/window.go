@@ -64,7 +64,7 @@ func (e *Evaluator) fillWindow(w *windowCode) {
 	}
 	terms, values := e.termsOf(w), e.buffers[w.valuesBuffer]
 	clear(values)
-	e.eachSide(w, func(s side) { s.sum(values[s.at:s.at+s.count], terms) })
+	e.runSides(w, values, terms, false)
 }
 
 func (e *Evaluator) unwindWindow(u unwindCode) {
@@ -78,7 +78,7 @@ func (e *Evaluator) unwindWindow(u unwindCode) {
 	}
 	adjoints := e.buffers[u.adjointsBuffer]
 	if u.product == nil {
-		e.eachSide(u.windowCode, func(s side) { s.spread(terms, adjoints[s.at:s.at+s.count]) })
+		e.runSides(u.windowCode, adjoints, terms, true)
 	} else if len(terms) > 0 {
 		e.multiply(e.windows[u.id].matrix, !u.product.Transposed, terms, adjoints)
 	}

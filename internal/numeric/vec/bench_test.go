@@ -21,4 +21,8 @@ func BenchmarkElementary(b *testing.B) {
 		perElement(op.String(), func() { kernel.Run(n, dst, src, src, src) })
 	}
 	perElement("sincos", func() { SinCos(dst, other, src) })
+	for i := range src {
+		src[i] *= 1e12
+	}
+	perElement("sincos of huge arguments", func() { SinCos(dst, other, src) })
 }

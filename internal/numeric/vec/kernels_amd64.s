@@ -9154,7 +9154,7 @@ after4:
 
 // func sinCosAVX2(sin []float64, cos []float64, src []float64) int
 // Requires: AVX, AVX2, FMA3
-TEXT ·sinCosAVX2(SB), NOSPLIT, $0-80
+TEXT ·sinCosAVX2(SB), NOSPLIT, $32-80
 	MOVQ src_len+56(FP), AX
 	XORQ CX, CX
 	MOVQ sin_base+0(FP), DX
@@ -9165,87 +9165,293 @@ TEXT ·sinCosAVX2(SB), NOSPLIT, $0-80
 	JG   after4
 
 by4:
+	VMOVUPD        (SI)(CX*8), Y0
+	VXORPD         Y1, Y1, Y1
+	VPCMPEQQ       Y1, Y1, Y1
+	VPSLLQ         $0x3f, Y1, Y1
+	VANDNPD        Y0, Y1, Y0
+	VBROADCASTSD   ·trigConstants+16(SB), Y1
+	VBROADCASTSD   ·trigConstants+8(SB), Y2
+	VFMADD231PD    Y2, Y0, Y1
+	VBROADCASTSD   ·trigConstants+16(SB), Y2
+	VSUBPD         Y2, Y1, Y2
+	VBROADCASTSD   ·trigConstants+24(SB), Y3
+	VFNMADD231PD   Y3, Y2, Y0
+	VBROADCASTSD   ·trigConstants+32(SB), Y3
+	VMULPD         Y3, Y2, Y4
+	VFMSUB213PD    Y4, Y2, Y3
+	VSUBPD         Y4, Y0, Y5
+	VSUBPD         Y5, Y0, Y0
+	VSUBPD         Y4, Y0, Y0
+	VSUBPD         Y3, Y0, Y0
+	VBROADCASTSD   ·trigConstants+40(SB), Y3
+	VFNMADD231PD   Y3, Y2, Y0
+	VMOVUPD        (SI)(CX*8), Y2
+	VXORPD         Y3, Y3, Y3
+	VPCMPEQQ       Y3, Y3, Y3
+	VPSLLQ         $0x3f, Y3, Y3
+	VANDNPD        Y2, Y3, Y2
+	VBROADCASTSD   ·trigConstants+0(SB), Y3
+	VCMPPD         $0x16, Y3, Y2, Y2
+	VTESTPD        Y2, Y2
+	JZ             reduced
+	VMOVUPD        (SI)(CX*8), Y2
+	VXORPD         Y3, Y3, Y3
+	VPCMPEQQ       Y3, Y3, Y3
+	VPSLLQ         $0x3f, Y3, Y3
+	VANDNPD        Y2, Y3, Y2
+	VBROADCASTSD   ·hugeConstants+80(SB), Y3
+	VCMPPD         $0x16, Y3, Y2, Y3
+	VTESTPD        Y3, Y3
+	JNZ            after4
+	VBROADCASTSD   ·trigConstants+0(SB), Y3
+	VMAXPD         Y3, Y2, Y2
+	VPSRLQ         $0x34, Y2, Y3
+	VBROADCASTSD   ·hugeConstants+16(SB), Y4
+	VPSUBQ         Y4, Y3, Y3
+	VPSRLQ         $0x06, Y3, Y4
+	LEAQ           ·twoOverPi+0(SB), DI
+	VMOVUPD        Y4, (SP)
+	MOVQ           (SP), R8
+	MOVQ           8(SP), R9
+	MOVQ           16(SP), R10
+	MOVQ           24(SP), R11
+	VBROADCASTF128 (DI)(R8*8), Y4
+	VINSERTF128    $0x01, (DI)(R10*8), Y4, Y4
+	VBROADCASTF128 (DI)(R9*8), Y6
+	VINSERTF128    $0x01, (DI)(R11*8), Y6, Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VBROADCASTF128 16(DI)(R8*8), Y6
+	VINSERTF128    $0x01, 16(DI)(R10*8), Y6, Y6
+	VBROADCASTF128 16(DI)(R9*8), Y8
+	VINSERTF128    $0x01, 16(DI)(R11*8), Y8, Y8
+	VUNPCKLPD      Y8, Y6, Y9
+	VUNPCKHPD      Y8, Y6, Y6
+	VPSLLQ         $0x3a, Y3, Y3
+	VPSRLQ         $0x3a, Y3, Y3
+	VPSLLVQ        Y3, Y7, Y7
+	VBROADCASTSD   ·hugeConstants+24(SB), Y8
+	VPSUBQ         Y3, Y8, Y8
+	VPSRLVQ        Y8, Y4, Y8
+	VORPD          Y8, Y7, Y7
+	VPSLLVQ        Y3, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+24(SB), Y8
+	VPSUBQ         Y3, Y8, Y8
+	VPSRLVQ        Y8, Y9, Y8
+	VORPD          Y8, Y4, Y4
+	VPSLLVQ        Y3, Y9, Y8
+	VBROADCASTSD   ·hugeConstants+24(SB), Y9
+	VPSUBQ         Y3, Y9, Y3
+	VPSRLVQ        Y3, Y6, Y3
+	VORPD          Y3, Y8, Y3
+	VBROADCASTSD   ·hugeConstants+0(SB), Y6
+	VANDPD         Y6, Y2, Y6
+	VBROADCASTSD   ·hugeConstants+8(SB), Y8
+	VORPD          Y8, Y6, Y6
+	VPSRLQ         $0x20, Y6, Y6
+	VXORPD         Y8, Y8, Y8
+	VPMULUDQ       Y3, Y2, Y9
+	VXORPD         Y10, Y10, Y10
+	VPBLENDD       $0x55, Y9, Y10, Y10
+	VPADDQ         Y8, Y10, Y8
+	VPSRLQ         $0x20, Y9, Y9
+	VPMULUDQ       Y3, Y6, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y8, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y3, Y3
+	VPMULUDQ       Y3, Y2, Y10
+	VXORPD         Y11, Y11, Y11
+	VPBLENDD       $0x55, Y10, Y11, Y11
+	VPADDQ         Y9, Y11, Y9
+	VPSRLQ         $0x20, Y10, Y10
+	VPMULUDQ       Y3, Y6, Y3
+	VPADDQ         Y3, Y10, Y3
+	VPSRLQ         $0x20, Y9, Y10
+	VPADDQ         Y10, Y3, Y3
+	VPSLLQ         $0x20, Y9, Y9
+	VPBLENDD       $0x55, Y8, Y9, Y8
+	VPMULUDQ       Y4, Y2, Y9
+	VXORPD         Y10, Y10, Y10
+	VPBLENDD       $0x55, Y9, Y10, Y10
+	VPADDQ         Y3, Y10, Y3
+	VPSRLQ         $0x20, Y9, Y9
+	VPMULUDQ       Y4, Y6, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y3, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y4, Y4
+	VPMULUDQ       Y4, Y2, Y10
+	VXORPD         Y11, Y11, Y11
+	VPBLENDD       $0x55, Y10, Y11, Y11
+	VPADDQ         Y9, Y11, Y9
+	VPSRLQ         $0x20, Y10, Y10
+	VPMULUDQ       Y4, Y6, Y4
+	VPADDQ         Y4, Y10, Y4
+	VPSRLQ         $0x20, Y9, Y10
+	VPADDQ         Y10, Y4, Y4
+	VPSLLQ         $0x20, Y9, Y9
+	VPBLENDD       $0x55, Y3, Y9, Y3
+	VPMULUDQ       Y7, Y2, Y9
+	VXORPD         Y10, Y10, Y10
+	VPBLENDD       $0x55, Y9, Y10, Y10
+	VPADDQ         Y4, Y10, Y4
+	VPSRLQ         $0x20, Y9, Y9
+	VPMULUDQ       Y7, Y6, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y4, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y7, Y7
+	VPMULUDQ       Y7, Y2, Y2
+	VXORPD         Y10, Y10, Y10
+	VPBLENDD       $0x55, Y2, Y10, Y10
+	VPADDQ         Y9, Y10, Y9
+	VPSRLQ         $0x20, Y2, Y2
+	VPMULUDQ       Y7, Y6, Y6
+	VPADDQ         Y6, Y2, Y2
+	VPSRLQ         $0x20, Y9, Y6
+	VPADDQ         Y6, Y2, Y2
+	VPSLLQ         $0x20, Y9, Y2
+	VPBLENDD       $0x55, Y4, Y2, Y2
+	VPSLLQ         $0x02, Y2, Y4
+	VPSRLQ         $0x3e, Y3, Y6
+	VORPD          Y6, Y4, Y4
+	VPSLLQ         $0x02, Y3, Y3
+	VPSRLQ         $0x3e, Y8, Y6
+	VORPD          Y6, Y3, Y3
+	VXORPD         Y6, Y6, Y6
+	VPCMPGTQ       Y4, Y6, Y6
+	VPSRLQ         $0x3e, Y2, Y2
+	VPSUBQ         Y6, Y2, Y2
+	VXORPD         Y6, Y4, Y4
+	VXORPD         Y6, Y3, Y3
+	VPSRLQ         $0x0b, Y4, Y7
+	VXORPD         Y8, Y8, Y8
+	VPCMPEQQ       Y8, Y7, Y8
+	VTESTPD        Y8, Y8
+	JNZ            after4
+	VBROADCASTSD   ·hugeConstants+32(SB), Y8
+	VORPD          Y8, Y7, Y7
+	VBROADCASTSD   ·hugeConstants+32(SB), Y8
+	VSUBPD         Y8, Y7, Y7
+	VPSRLQ         $0x34, Y7, Y7
+	VBROADCASTSD   ·hugeConstants+64(SB), Y8
+	VPSUBQ         Y7, Y8, Y8
+	VPSLLVQ        Y8, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+24(SB), Y9
+	VPSUBQ         Y8, Y9, Y9
+	VPSRLVQ        Y9, Y3, Y9
+	VORPD          Y9, Y4, Y4
+	VPSLLVQ        Y8, Y3, Y3
+	VPSLLQ         $0x34, Y7, Y7
+	VBROADCASTSD   ·hugeConstants+56(SB), Y8
+	VMULPD         Y8, Y7, Y7
+	VPSLLQ         $0x3f, Y6, Y6
+	VORPD          Y6, Y7, Y6
+	VPSRLQ         $0x0b, Y4, Y7
+	VPSRLQ         $0x20, Y7, Y8
+	VBROADCASTSD   ·hugeConstants+40(SB), Y9
+	VORPD          Y9, Y8, Y8
+	VBROADCASTSD   ·hugeConstants+48(SB), Y9
+	VSUBPD         Y9, Y8, Y8
+	VBROADCASTSD   ·hugeConstants+32(SB), Y9
+	VPBLENDD       $0x55, Y7, Y9, Y7
+	VADDPD         Y7, Y8, Y7
+	VMULPD         Y6, Y7, Y7
+	VPSLLQ         $0x35, Y4, Y4
+	VPSRLQ         $0x0b, Y4, Y4
+	VPSRLQ         $0x16, Y3, Y3
+	VORPD          Y3, Y4, Y3
+	VPSRLQ         $0x20, Y3, Y4
+	VBROADCASTSD   ·hugeConstants+40(SB), Y8
+	VORPD          Y8, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+48(SB), Y8
+	VSUBPD         Y8, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+32(SB), Y8
+	VPBLENDD       $0x55, Y3, Y8, Y3
+	VADDPD         Y3, Y4, Y3
+	VBROADCASTSD   ·hugeConstants+72(SB), Y4
+	VMULPD         Y4, Y6, Y4
+	VMULPD         Y4, Y3, Y3
+	VBROADCASTSD   ·trigConstants+24(SB), Y4
+	VMULPD         Y4, Y7, Y4
+	VBROADCASTSD   ·trigConstants+24(SB), Y6
+	VMOVAPD        Y4, Y8
+	VFMSUB231PD    Y6, Y7, Y8
+	VBROADCASTSD   ·trigConstants+24(SB), Y6
+	VFMADD231PD    Y6, Y3, Y8
+	VBROADCASTSD   ·trigConstants+32(SB), Y3
+	VFMADD231PD    Y3, Y7, Y8
+	VMOVUPD        (SI)(CX*8), Y3
+	VXORPD         Y6, Y6, Y6
+	VPCMPEQQ       Y6, Y6, Y6
+	VPSLLQ         $0x3f, Y6, Y6
+	VANDNPD        Y3, Y6, Y3
+	VBROADCASTSD   ·trigConstants+0(SB), Y6
+	VCMPPD         $0x16, Y6, Y3, Y3
+	VBLENDVPD      Y3, Y2, Y1, Y1
+	VBLENDVPD      Y3, Y4, Y5, Y5
+	VBLENDVPD      Y3, Y8, Y0, Y0
+
+reduced:
+	VMULPD       Y5, Y5, Y2
+	VBROADCASTSD ·trigConstants+48(SB), Y3
+	VBROADCASTSD ·trigConstants+56(SB), Y4
+	VFNMADD231PD Y4, Y2, Y3
+	VMULPD       Y3, Y0, Y4
+	VBROADCASTSD ·sinSeries+0(SB), Y6
+	VBROADCASTSD ·sinSeries+8(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+16(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+24(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+32(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+40(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+48(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+56(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMULPD       Y2, Y5, Y7
+	VFMADD231PD  Y6, Y7, Y4
+	VBROADCASTSD ·trigConstants+48(SB), Y6
+	VSUBPD       Y3, Y6, Y6
+	VBROADCASTSD ·trigConstants+56(SB), Y7
+	VFNMADD231PD Y7, Y2, Y6
+	VFNMADD231PD Y0, Y5, Y6
+	VBROADCASTSD ·cosSeries+0(SB), Y0
+	VBROADCASTSD ·cosSeries+8(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VBROADCASTSD ·cosSeries+16(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VBROADCASTSD ·cosSeries+24(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VBROADCASTSD ·cosSeries+32(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VBROADCASTSD ·cosSeries+40(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VBROADCASTSD ·cosSeries+48(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VMULPD       Y2, Y2, Y2
+	VFMADD231PD  Y0, Y2, Y6
 	VMOVUPD      (SI)(CX*8), Y0
-	VXORPD       Y1, Y1, Y1
-	VPCMPEQQ     Y1, Y1, Y1
-	VPSLLQ       $0x3f, Y1, Y1
-	VANDNPD      Y0, Y1, Y1
-	VBROADCASTSD ·trigConstants+0(SB), Y2
-	VCMPPD       $0x16, Y2, Y1, Y2
-	VTESTPD      Y2, Y2
-	JNZ          after4
-	VBROADCASTSD ·trigConstants+16(SB), Y2
-	VBROADCASTSD ·trigConstants+8(SB), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VBROADCASTSD ·trigConstants+16(SB), Y3
-	VSUBPD       Y3, Y2, Y3
-	VBROADCASTSD ·trigConstants+24(SB), Y4
-	VFNMADD231PD Y4, Y3, Y1
-	VBROADCASTSD ·trigConstants+32(SB), Y4
-	VMULPD       Y4, Y3, Y5
-	VFMSUB213PD  Y5, Y3, Y4
-	VSUBPD       Y5, Y1, Y6
-	VSUBPD       Y6, Y1, Y1
-	VSUBPD       Y5, Y1, Y1
-	VSUBPD       Y4, Y1, Y1
-	VBROADCASTSD ·trigConstants+40(SB), Y4
-	VFNMADD231PD Y4, Y3, Y1
-	VMULPD       Y6, Y6, Y3
-	VBROADCASTSD ·trigConstants+48(SB), Y4
-	VBROADCASTSD ·trigConstants+56(SB), Y5
-	VFNMADD231PD Y5, Y3, Y4
-	VMULPD       Y4, Y1, Y5
-	VBROADCASTSD ·sinSeries+0(SB), Y7
-	VBROADCASTSD ·sinSeries+8(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+16(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+24(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+32(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+40(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+48(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+56(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VMULPD       Y3, Y6, Y8
-	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD ·trigConstants+48(SB), Y7
-	VSUBPD       Y4, Y7, Y7
-	VBROADCASTSD ·trigConstants+56(SB), Y8
-	VFNMADD231PD Y8, Y3, Y7
-	VFNMADD231PD Y1, Y6, Y7
-	VBROADCASTSD ·cosSeries+0(SB), Y1
-	VBROADCASTSD ·cosSeries+8(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VBROADCASTSD ·cosSeries+16(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VBROADCASTSD ·cosSeries+24(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VBROADCASTSD ·cosSeries+32(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VBROADCASTSD ·cosSeries+40(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VBROADCASTSD ·cosSeries+48(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VMULPD       Y3, Y3, Y3
-	VFMADD231PD  Y1, Y3, Y7
-	VADDPD       Y5, Y6, Y1
-	VADDPD       Y7, Y4, Y3
-	VPSLLQ       $0x3f, Y2, Y4
-	VPSLLQ       $0x3e, Y2, Y2
-	VBLENDVPD    Y4, Y3, Y1, Y5
-	VXORPD       Y0, Y2, Y0
+	VADDPD       Y4, Y5, Y2
+	VADDPD       Y6, Y3, Y3
+	VPSLLQ       $0x3f, Y1, Y4
+	VPSLLQ       $0x3e, Y1, Y1
+	VBLENDVPD    Y4, Y3, Y2, Y5
+	VXORPD       Y0, Y1, Y0
 	VXORPD       Y6, Y6, Y6
 	VPCMPEQQ     Y6, Y6, Y6
 	VPSLLQ       $0x3f, Y6, Y6
 	VANDPD       Y6, Y0, Y0
 	VXORPD       Y0, Y5, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
-	VBLENDVPD    Y4, Y1, Y3, Y0
-	VXORPD       Y4, Y2, Y1
+	VBLENDVPD    Y4, Y2, Y3, Y0
+	VXORPD       Y4, Y1, Y1
 	VXORPD       Y2, Y2, Y2
 	VPCMPEQQ     Y2, Y2, Y2
 	VPSLLQ       $0x3f, Y2, Y2
@@ -9263,7 +9469,7 @@ after4:
 
 // func tanAVX2(dst []float64, src []float64) int
 // Requires: AVX, AVX2, FMA3
-TEXT ·tanAVX2(SB), NOSPLIT, $0-56
+TEXT ·tanAVX2(SB), NOSPLIT, $32-56
 	MOVQ src_len+32(FP), AX
 	XORQ CX, CX
 	MOVQ dst_base+0(FP), DX
@@ -9273,96 +9479,302 @@ TEXT ·tanAVX2(SB), NOSPLIT, $0-56
 	JG   after4
 
 by4:
+	VMOVUPD        (BX)(CX*8), Y0
+	VXORPD         Y1, Y1, Y1
+	VPCMPEQQ       Y1, Y1, Y1
+	VPSLLQ         $0x3f, Y1, Y1
+	VANDNPD        Y0, Y1, Y0
+	VBROADCASTSD   ·trigConstants+16(SB), Y1
+	VBROADCASTSD   ·trigConstants+8(SB), Y2
+	VFMADD231PD    Y2, Y0, Y1
+	VBROADCASTSD   ·trigConstants+16(SB), Y2
+	VSUBPD         Y2, Y1, Y2
+	VBROADCASTSD   ·trigConstants+24(SB), Y3
+	VFNMADD231PD   Y3, Y2, Y0
+	VBROADCASTSD   ·trigConstants+32(SB), Y3
+	VMULPD         Y3, Y2, Y4
+	VFMSUB213PD    Y4, Y2, Y3
+	VSUBPD         Y4, Y0, Y5
+	VSUBPD         Y5, Y0, Y0
+	VSUBPD         Y4, Y0, Y0
+	VSUBPD         Y3, Y0, Y0
+	VBROADCASTSD   ·trigConstants+40(SB), Y3
+	VFNMADD231PD   Y3, Y2, Y0
+	VMOVUPD        (BX)(CX*8), Y2
+	VXORPD         Y3, Y3, Y3
+	VPCMPEQQ       Y3, Y3, Y3
+	VPSLLQ         $0x3f, Y3, Y3
+	VANDNPD        Y2, Y3, Y2
+	VBROADCASTSD   ·trigConstants+0(SB), Y3
+	VCMPPD         $0x16, Y3, Y2, Y2
+	VTESTPD        Y2, Y2
+	JZ             reduced
+	VMOVUPD        (BX)(CX*8), Y2
+	VXORPD         Y3, Y3, Y3
+	VPCMPEQQ       Y3, Y3, Y3
+	VPSLLQ         $0x3f, Y3, Y3
+	VANDNPD        Y2, Y3, Y2
+	VBROADCASTSD   ·hugeConstants+80(SB), Y3
+	VCMPPD         $0x16, Y3, Y2, Y3
+	VTESTPD        Y3, Y3
+	JNZ            after4
+	VBROADCASTSD   ·trigConstants+0(SB), Y3
+	VMAXPD         Y3, Y2, Y2
+	VPSRLQ         $0x34, Y2, Y3
+	VBROADCASTSD   ·hugeConstants+16(SB), Y4
+	VPSUBQ         Y4, Y3, Y3
+	VPSRLQ         $0x06, Y3, Y4
+	LEAQ           ·twoOverPi+0(SB), SI
+	VMOVUPD        Y4, (SP)
+	MOVQ           (SP), DI
+	MOVQ           8(SP), R8
+	MOVQ           16(SP), R9
+	MOVQ           24(SP), R10
+	VBROADCASTF128 (SI)(DI*8), Y4
+	VINSERTF128    $0x01, (SI)(R9*8), Y4, Y4
+	VBROADCASTF128 (SI)(R8*8), Y6
+	VINSERTF128    $0x01, (SI)(R10*8), Y6, Y6
+	VUNPCKLPD      Y6, Y4, Y7
+	VUNPCKHPD      Y6, Y4, Y4
+	VBROADCASTF128 16(SI)(DI*8), Y6
+	VINSERTF128    $0x01, 16(SI)(R9*8), Y6, Y6
+	VBROADCASTF128 16(SI)(R8*8), Y8
+	VINSERTF128    $0x01, 16(SI)(R10*8), Y8, Y8
+	VUNPCKLPD      Y8, Y6, Y9
+	VUNPCKHPD      Y8, Y6, Y6
+	VPSLLQ         $0x3a, Y3, Y3
+	VPSRLQ         $0x3a, Y3, Y3
+	VPSLLVQ        Y3, Y7, Y7
+	VBROADCASTSD   ·hugeConstants+24(SB), Y8
+	VPSUBQ         Y3, Y8, Y8
+	VPSRLVQ        Y8, Y4, Y8
+	VORPD          Y8, Y7, Y7
+	VPSLLVQ        Y3, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+24(SB), Y8
+	VPSUBQ         Y3, Y8, Y8
+	VPSRLVQ        Y8, Y9, Y8
+	VORPD          Y8, Y4, Y4
+	VPSLLVQ        Y3, Y9, Y8
+	VBROADCASTSD   ·hugeConstants+24(SB), Y9
+	VPSUBQ         Y3, Y9, Y3
+	VPSRLVQ        Y3, Y6, Y3
+	VORPD          Y3, Y8, Y3
+	VBROADCASTSD   ·hugeConstants+0(SB), Y6
+	VANDPD         Y6, Y2, Y6
+	VBROADCASTSD   ·hugeConstants+8(SB), Y8
+	VORPD          Y8, Y6, Y6
+	VPSRLQ         $0x20, Y6, Y6
+	VXORPD         Y8, Y8, Y8
+	VPMULUDQ       Y3, Y2, Y9
+	VXORPD         Y10, Y10, Y10
+	VPBLENDD       $0x55, Y9, Y10, Y10
+	VPADDQ         Y8, Y10, Y8
+	VPSRLQ         $0x20, Y9, Y9
+	VPMULUDQ       Y3, Y6, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y8, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y3, Y3
+	VPMULUDQ       Y3, Y2, Y10
+	VXORPD         Y11, Y11, Y11
+	VPBLENDD       $0x55, Y10, Y11, Y11
+	VPADDQ         Y9, Y11, Y9
+	VPSRLQ         $0x20, Y10, Y10
+	VPMULUDQ       Y3, Y6, Y3
+	VPADDQ         Y3, Y10, Y3
+	VPSRLQ         $0x20, Y9, Y10
+	VPADDQ         Y10, Y3, Y3
+	VPSLLQ         $0x20, Y9, Y9
+	VPBLENDD       $0x55, Y8, Y9, Y8
+	VPMULUDQ       Y4, Y2, Y9
+	VXORPD         Y10, Y10, Y10
+	VPBLENDD       $0x55, Y9, Y10, Y10
+	VPADDQ         Y3, Y10, Y3
+	VPSRLQ         $0x20, Y9, Y9
+	VPMULUDQ       Y4, Y6, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y3, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y4, Y4
+	VPMULUDQ       Y4, Y2, Y10
+	VXORPD         Y11, Y11, Y11
+	VPBLENDD       $0x55, Y10, Y11, Y11
+	VPADDQ         Y9, Y11, Y9
+	VPSRLQ         $0x20, Y10, Y10
+	VPMULUDQ       Y4, Y6, Y4
+	VPADDQ         Y4, Y10, Y4
+	VPSRLQ         $0x20, Y9, Y10
+	VPADDQ         Y10, Y4, Y4
+	VPSLLQ         $0x20, Y9, Y9
+	VPBLENDD       $0x55, Y3, Y9, Y3
+	VPMULUDQ       Y7, Y2, Y9
+	VXORPD         Y10, Y10, Y10
+	VPBLENDD       $0x55, Y9, Y10, Y10
+	VPADDQ         Y4, Y10, Y4
+	VPSRLQ         $0x20, Y9, Y9
+	VPMULUDQ       Y7, Y6, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y4, Y10
+	VPADDQ         Y10, Y9, Y9
+	VPSRLQ         $0x20, Y7, Y7
+	VPMULUDQ       Y7, Y2, Y2
+	VXORPD         Y10, Y10, Y10
+	VPBLENDD       $0x55, Y2, Y10, Y10
+	VPADDQ         Y9, Y10, Y9
+	VPSRLQ         $0x20, Y2, Y2
+	VPMULUDQ       Y7, Y6, Y6
+	VPADDQ         Y6, Y2, Y2
+	VPSRLQ         $0x20, Y9, Y6
+	VPADDQ         Y6, Y2, Y2
+	VPSLLQ         $0x20, Y9, Y2
+	VPBLENDD       $0x55, Y4, Y2, Y2
+	VPSLLQ         $0x02, Y2, Y4
+	VPSRLQ         $0x3e, Y3, Y6
+	VORPD          Y6, Y4, Y4
+	VPSLLQ         $0x02, Y3, Y3
+	VPSRLQ         $0x3e, Y8, Y6
+	VORPD          Y6, Y3, Y3
+	VXORPD         Y6, Y6, Y6
+	VPCMPGTQ       Y4, Y6, Y6
+	VPSRLQ         $0x3e, Y2, Y2
+	VPSUBQ         Y6, Y2, Y2
+	VXORPD         Y6, Y4, Y4
+	VXORPD         Y6, Y3, Y3
+	VPSRLQ         $0x0b, Y4, Y7
+	VXORPD         Y8, Y8, Y8
+	VPCMPEQQ       Y8, Y7, Y8
+	VTESTPD        Y8, Y8
+	JNZ            after4
+	VBROADCASTSD   ·hugeConstants+32(SB), Y8
+	VORPD          Y8, Y7, Y7
+	VBROADCASTSD   ·hugeConstants+32(SB), Y8
+	VSUBPD         Y8, Y7, Y7
+	VPSRLQ         $0x34, Y7, Y7
+	VBROADCASTSD   ·hugeConstants+64(SB), Y8
+	VPSUBQ         Y7, Y8, Y8
+	VPSLLVQ        Y8, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+24(SB), Y9
+	VPSUBQ         Y8, Y9, Y9
+	VPSRLVQ        Y9, Y3, Y9
+	VORPD          Y9, Y4, Y4
+	VPSLLVQ        Y8, Y3, Y3
+	VPSLLQ         $0x34, Y7, Y7
+	VBROADCASTSD   ·hugeConstants+56(SB), Y8
+	VMULPD         Y8, Y7, Y7
+	VPSLLQ         $0x3f, Y6, Y6
+	VORPD          Y6, Y7, Y6
+	VPSRLQ         $0x0b, Y4, Y7
+	VPSRLQ         $0x20, Y7, Y8
+	VBROADCASTSD   ·hugeConstants+40(SB), Y9
+	VORPD          Y9, Y8, Y8
+	VBROADCASTSD   ·hugeConstants+48(SB), Y9
+	VSUBPD         Y9, Y8, Y8
+	VBROADCASTSD   ·hugeConstants+32(SB), Y9
+	VPBLENDD       $0x55, Y7, Y9, Y7
+	VADDPD         Y7, Y8, Y7
+	VMULPD         Y6, Y7, Y7
+	VPSLLQ         $0x35, Y4, Y4
+	VPSRLQ         $0x0b, Y4, Y4
+	VPSRLQ         $0x16, Y3, Y3
+	VORPD          Y3, Y4, Y3
+	VPSRLQ         $0x20, Y3, Y4
+	VBROADCASTSD   ·hugeConstants+40(SB), Y8
+	VORPD          Y8, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+48(SB), Y8
+	VSUBPD         Y8, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+32(SB), Y8
+	VPBLENDD       $0x55, Y3, Y8, Y3
+	VADDPD         Y3, Y4, Y3
+	VBROADCASTSD   ·hugeConstants+72(SB), Y4
+	VMULPD         Y4, Y6, Y4
+	VMULPD         Y4, Y3, Y3
+	VBROADCASTSD   ·trigConstants+24(SB), Y4
+	VMULPD         Y4, Y7, Y4
+	VBROADCASTSD   ·trigConstants+24(SB), Y6
+	VMOVAPD        Y4, Y8
+	VFMSUB231PD    Y6, Y7, Y8
+	VBROADCASTSD   ·trigConstants+24(SB), Y6
+	VFMADD231PD    Y6, Y3, Y8
+	VBROADCASTSD   ·trigConstants+32(SB), Y3
+	VFMADD231PD    Y3, Y7, Y8
+	VMOVUPD        (BX)(CX*8), Y3
+	VXORPD         Y6, Y6, Y6
+	VPCMPEQQ       Y6, Y6, Y6
+	VPSLLQ         $0x3f, Y6, Y6
+	VANDNPD        Y3, Y6, Y3
+	VBROADCASTSD   ·trigConstants+0(SB), Y6
+	VCMPPD         $0x16, Y6, Y3, Y3
+	VBLENDVPD      Y3, Y2, Y1, Y1
+	VBLENDVPD      Y3, Y4, Y5, Y5
+	VBLENDVPD      Y3, Y8, Y0, Y0
+
+reduced:
+	VMULPD       Y5, Y5, Y2
+	VBROADCASTSD ·trigConstants+48(SB), Y3
+	VBROADCASTSD ·trigConstants+56(SB), Y4
+	VFNMADD231PD Y4, Y2, Y3
+	VMULPD       Y3, Y0, Y4
+	VBROADCASTSD ·sinSeries+0(SB), Y6
+	VBROADCASTSD ·sinSeries+8(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+16(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+24(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+32(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+40(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+48(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VBROADCASTSD ·sinSeries+56(SB), Y7
+	VFMADD213PD  Y7, Y2, Y6
+	VMULPD       Y2, Y5, Y7
+	VFMADD231PD  Y6, Y7, Y4
+	VBROADCASTSD ·trigConstants+48(SB), Y6
+	VSUBPD       Y3, Y6, Y6
+	VBROADCASTSD ·trigConstants+56(SB), Y7
+	VFNMADD231PD Y7, Y2, Y6
+	VFNMADD231PD Y0, Y5, Y6
+	VBROADCASTSD ·cosSeries+0(SB), Y0
+	VBROADCASTSD ·cosSeries+8(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VBROADCASTSD ·cosSeries+16(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VBROADCASTSD ·cosSeries+24(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VBROADCASTSD ·cosSeries+32(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VBROADCASTSD ·cosSeries+40(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VBROADCASTSD ·cosSeries+48(SB), Y7
+	VFMADD213PD  Y7, Y2, Y0
+	VMULPD       Y2, Y2, Y2
+	VFMADD231PD  Y0, Y2, Y6
 	VMOVUPD      (BX)(CX*8), Y0
+	VADDPD       Y4, Y5, Y2
+	VADDPD       Y6, Y3, Y7
+	VSUBPD       Y2, Y5, Y5
+	VADDPD       Y4, Y5, Y4
+	VSUBPD       Y7, Y3, Y3
+	VADDPD       Y6, Y3, Y3
+	VPSLLQ       $0x3f, Y1, Y1
+	VBLENDVPD    Y1, Y7, Y2, Y5
+	VBLENDVPD    Y1, Y2, Y7, Y2
+	VDIVPD       Y2, Y5, Y6
+	VFNMADD231PD Y2, Y6, Y5
+	VBLENDVPD    Y1, Y3, Y4, Y7
+	VADDPD       Y7, Y5, Y5
+	VBLENDVPD    Y1, Y4, Y3, Y3
+	VFNMADD231PD Y3, Y6, Y5
+	VDIVPD       Y2, Y5, Y2
+	VADDPD       Y2, Y6, Y2
+	VXORPD       Y0, Y1, Y0
 	VXORPD       Y1, Y1, Y1
 	VPCMPEQQ     Y1, Y1, Y1
 	VPSLLQ       $0x3f, Y1, Y1
-	VANDNPD      Y0, Y1, Y1
-	VBROADCASTSD ·trigConstants+0(SB), Y2
-	VCMPPD       $0x16, Y2, Y1, Y2
-	VTESTPD      Y2, Y2
-	JNZ          after4
-	VBROADCASTSD ·trigConstants+16(SB), Y2
-	VBROADCASTSD ·trigConstants+8(SB), Y3
-	VFMADD231PD  Y3, Y1, Y2
-	VBROADCASTSD ·trigConstants+16(SB), Y3
-	VSUBPD       Y3, Y2, Y3
-	VBROADCASTSD ·trigConstants+24(SB), Y4
-	VFNMADD231PD Y4, Y3, Y1
-	VBROADCASTSD ·trigConstants+32(SB), Y4
-	VMULPD       Y4, Y3, Y5
-	VFMSUB213PD  Y5, Y3, Y4
-	VSUBPD       Y5, Y1, Y6
-	VSUBPD       Y6, Y1, Y1
-	VSUBPD       Y5, Y1, Y1
-	VSUBPD       Y4, Y1, Y1
-	VBROADCASTSD ·trigConstants+40(SB), Y4
-	VFNMADD231PD Y4, Y3, Y1
-	VMULPD       Y6, Y6, Y3
-	VBROADCASTSD ·trigConstants+48(SB), Y4
-	VBROADCASTSD ·trigConstants+56(SB), Y5
-	VFNMADD231PD Y5, Y3, Y4
-	VMULPD       Y4, Y1, Y5
-	VBROADCASTSD ·sinSeries+0(SB), Y7
-	VBROADCASTSD ·sinSeries+8(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+16(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+24(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+32(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+40(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+48(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VBROADCASTSD ·sinSeries+56(SB), Y8
-	VFMADD213PD  Y8, Y3, Y7
-	VMULPD       Y3, Y6, Y8
-	VFMADD231PD  Y7, Y8, Y5
-	VBROADCASTSD ·trigConstants+48(SB), Y7
-	VSUBPD       Y4, Y7, Y7
-	VBROADCASTSD ·trigConstants+56(SB), Y8
-	VFNMADD231PD Y8, Y3, Y7
-	VFNMADD231PD Y1, Y6, Y7
-	VBROADCASTSD ·cosSeries+0(SB), Y1
-	VBROADCASTSD ·cosSeries+8(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VBROADCASTSD ·cosSeries+16(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VBROADCASTSD ·cosSeries+24(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VBROADCASTSD ·cosSeries+32(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VBROADCASTSD ·cosSeries+40(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VBROADCASTSD ·cosSeries+48(SB), Y8
-	VFMADD213PD  Y8, Y3, Y1
-	VMULPD       Y3, Y3, Y3
-	VFMADD231PD  Y1, Y3, Y7
-	VADDPD       Y5, Y6, Y1
-	VADDPD       Y7, Y4, Y3
-	VSUBPD       Y1, Y6, Y6
-	VADDPD       Y5, Y6, Y5
-	VSUBPD       Y3, Y4, Y4
-	VADDPD       Y7, Y4, Y4
-	VPSLLQ       $0x3f, Y2, Y2
-	VBLENDVPD    Y2, Y3, Y1, Y6
-	VBLENDVPD    Y2, Y1, Y3, Y1
-	VDIVPD       Y1, Y6, Y3
-	VFNMADD231PD Y1, Y3, Y6
-	VBLENDVPD    Y2, Y4, Y5, Y7
-	VADDPD       Y7, Y6, Y6
-	VBLENDVPD    Y2, Y5, Y4, Y4
-	VFNMADD231PD Y4, Y3, Y6
-	VDIVPD       Y1, Y6, Y1
-	VADDPD       Y1, Y3, Y1
+	VANDPD       Y1, Y0, Y0
 	VXORPD       Y0, Y2, Y0
-	VXORPD       Y2, Y2, Y2
-	VPCMPEQQ     Y2, Y2, Y2
-	VPSLLQ       $0x3f, Y2, Y2
-	VANDPD       Y2, Y0, Y0
-	VXORPD       Y0, Y1, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
 	ADDQ         $0x04, CX
 	CMPQ         CX, AX

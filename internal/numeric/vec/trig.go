@@ -18,6 +18,11 @@ const (
 // The vector code reads these tables by position.
 var (
 	trigConstants = [...]float64{trigLimit, 2 / math.Pi, rounder, halfPi1, halfPi2, halfPi3, 1, 0.5}
+	hugeConstants = [...]uint64{
+		1<<52 - 1, 1 << 52, 1075 - 62, 64,
+		math.Float64bits(0x1p52), math.Float64bits(0x1p84), math.Float64bits(0x1p84 + 0x1p52),
+		math.Float64bits(0x1p-105), 1075, math.Float64bits(0x1p-53), math.Float64bits(math.MaxFloat64),
+	}
 
 	// (sin r − r)/r³ and (cos r − 1 + r²/2)/r⁴ in r² by Taylor, highest power
 	// first, for |r| ≤ π/4.

@@ -166,3 +166,28 @@ func TestKernelsEqualTheirTwins(t *testing.T) {
 		}
 	}
 }
+
+func TestTheVectorCodeReducesHugeArgumentsToTheSameBits(t *testing.T) {
+	if !useAVX2 {
+		t.Skip("this CPU has no AVX2 or no FMA")
+	}
+	random := rand.New(rand.NewPCG(11, 12))
+	src := make([]float64, 1<<18)
+	for i := range src {
+		src[i] = math.Ldexp(2*random.Float64()-1, random.IntN([]int{40, 70, 1025}[i%3]))
+	}
+	// No float64 is nearer to a multiple of π/2 than the last of these.
+	copy(src[len(src)-4:], []float64{trigLimit, math.Nextafter(trigLimit, math.Inf(1)), math.MaxFloat64, 6381956970095103 * 0x1p797})
+	sin, cos := make([]float64, len(src)), make([]float64, len(src))
+	if done := fastSinCos(sin, cos, src); done != len(src)-4 {
+		t.Errorf("the vector code stopped after %d of %d arguments", done, len(src))
+	}
+	SinCos(sin, cos, src)
+	tangents := applyToAll(Tan, src)
+	for i, x := range src {
+		wantSin, wantCos := sinCos(x)
+		if !same(sin[i], wantSin) || !same(cos[i], wantCos) || !same(tangents[i], tan(x)) {
+			t.Fatalf("at %v: got %v, %v and %v, want %v, %v and %v", x, sin[i], cos[i], tangents[i], wantSin, wantCos, tan(x))
+		}
+	}
+}

@@ -31,6 +31,7 @@ var (
 	expConstants  = table{"expConstants", 6}
 	logConstants  = table{"logConstants", 9}
 	trigConstants = table{"trigConstants", 8}
+	hugeConstants = table{"hugeConstants", 11}
 	tanhConstants = table{"tanhConstants", 2}
 	atanConstants = table{"atanConstants", 2}
 	atanSeries    = table{"atanSeries", 25}
@@ -137,8 +138,9 @@ func choose(mask, ifSet, otherwise Op) reg.VecVirtual {
 	return t
 }
 
+const notLessOrEqual = 0x16 // true for NaN
+
 // stopUnless jumps to label unless a ≤ b in every lane.
 func stopUnless(a, b Op, label string) {
-	const notLessOrEqual = 0x16 // true for NaN
 	stopIfAny(compare(a, notLessOrEqual, b), label)
 }

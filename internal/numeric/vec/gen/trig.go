@@ -9,30 +9,49 @@ import (
 // reduced is what vec's reduce and sinCosParts return.
 type reduced struct{ quadrant, r, sinRest, cos, cosRest reg.VecVirtual }
 
-func reduce(x reg.VecVirtual) reduced {
-	const limit, twoOverPi, rounder, halfPi1, halfPi2, halfPi3, one, half = 0, 1, 2, 3, 4, 5, 6, 7
+// Positions in vec's trigConstants.
+const trigLimit, twoOverPi, trigRounder, halfPi1, halfPi2, halfPi3, trigOne, trigHalf = 0, 1, 2, 3, 4, 5, 6, 7
+
+func reduceModerate(x reg.VecVirtual) (quadrant, r, low reg.VecVirtual) {
 	exact := abs(x)
-	stopUnless(exact, trigConstants.at(limit), after(lanes))
-	rounded := trigConstants.at(rounder)
+	rounded := trigConstants.at(trigRounder)
 	VFMADD231PD(trigConstants.at(twoOverPi), exact, rounded)
-	k := sub(rounded, trigConstants.at(rounder))
+	k := sub(rounded, trigConstants.at(trigRounder))
 	VFNMADD231PD(trigConstants.at(halfPi1), k, exact)
 	secondLow := trigConstants.at(halfPi2)
 	second := mul(k, secondLow)
 	VFMSUB213PD(second, k, secondLow)
-	r := sub(exact, second)
-	low := sub(sub(sub(exact, r), second), secondLow)
+	r = sub(exact, second)
+	low = sub(sub(sub(exact, r), second), secondLow)
 	VFNMADD231PD(trigConstants.at(halfPi3), k, low)
+	return rounded, r, low
+}
 
-	z, cos := mul(r, r), trigConstants.at(one)
-	VFNMADD231PD(trigConstants.at(half), z, cos)
+func reduce(from Mem) reduced {
+	quadrant, r, low := reduceModerate(load(from))
+	isHuge := func() reg.VecVirtual { return compare(abs(load(from)), notLessOrEqual, trigConstants.at(trigLimit)) }
+	huge := isHuge()
+	VTESTPD(huge, huge)
+	JZ(LabelRef("reduced"))
+	size := abs(load(from))
+	stopUnless(size, hugeConstants.at(largestFloat), after(lanes))
+	// A moderate lane must not read before the table of 2/π.
+	hugeQuadrant, hugeR, hugeLow := reduceHuge(apply(VMAXPD, size, trigConstants.at(trigLimit)))
+	huge = isHuge()
+	VBLENDVPD(huge, hugeQuadrant, quadrant, quadrant)
+	VBLENDVPD(huge, hugeR, r, r)
+	VBLENDVPD(huge, hugeLow, low, low)
+	Label("reduced")
+
+	z, cos := mul(r, r), trigConstants.at(trigOne)
+	VFNMADD231PD(trigConstants.at(trigHalf), z, cos)
 	sinRest := mul(low, cos)
 	VFMADD231PD(sinSeries.horner(z)[0], mul(r, z), sinRest)
-	cosRest := sub(trigConstants.at(one), cos)
-	VFNMADD231PD(trigConstants.at(half), z, cosRest)
+	cosRest := sub(trigConstants.at(trigOne), cos)
+	VFNMADD231PD(trigConstants.at(trigHalf), z, cosRest)
 	VFNMADD231PD(low, r, cosRest)
 	VFMADD231PD(cosSeries.horner(z)[0], mul(z, z), cosRest)
-	return reduced{rounded, r, sinRest, cos, cosRest}
+	return reduced{quadrant, r, sinRest, cos, cosRest}
 }
 
 // flip negates v in the lanes where a and b differ in their sign bits.
@@ -44,8 +63,8 @@ func sinCos() {
 	function("sinCosAVX2", "func(sin, cos, src []float64) int")
 	c, sinOut, cosOut, src := over("src"), slice("sin"), slice("cos"), slice("src")
 	c.each(lanes, func() {
+		p := reduce(c.at(src, 0))
 		x := load(c.at(src, 0))
-		p := reduce(x)
 		sin, cos := add(p.r, p.sinRest), add(p.cos, p.cosRest)
 		odd, secondHalf := shiftLeft(p.quadrant, 63), shiftLeft(p.quadrant, 62)
 		VMOVUPD(flip(choose(odd, cos, sin), secondHalf, x), c.at(sinOut, 0))
@@ -58,8 +77,8 @@ func tan() {
 	function("tanAVX2", "func(dst, src []float64) int")
 	c, dst, src := over("src"), slice("dst"), slice("src")
 	c.each(lanes, func() {
+		p := reduce(c.at(src, 0))
 		x := load(c.at(src, 0))
-		p := reduce(x)
 		sin, cos := add(p.r, p.sinRest), add(p.cos, p.cosRest)
 		sinLow, cosLow := add(sub(p.r, sin), p.sinRest), add(sub(p.cos, cos), p.cosRest)
 		odd := shiftLeft(p.quadrant, 63)
