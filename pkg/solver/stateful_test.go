@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -160,10 +161,14 @@ func TestThreadsChangeNoBit(t *testing.T) {
 	}
 	for _, s := range all {
 		s.Settings.Stop.MaxIterations = 5
+		s.Settings.Claims = map[string]string{"descent": "dot(g, d_new) <= -norm(g + d_new)*norm(y)"}
 		want, grad := minimize(t, s, f, x0), make([]float64, len(x0))
 		got := testkit.Must(s.Minimize(threads.With(t.Context(), team), f, x0))(t)
 		if f(got.X, grad); got.Counts != want.Counts || !slices.Equal(got.X, want.X) || got.GradNorm != maxAbs(grad) || got.Iterations != 5 {
 			t.Errorf("%+v on three threads, and %+v on one", got.Counts, want.Counts)
+		}
+		if got.Claims[0].Checked == 0 || !reflect.DeepEqual(got.Claims, want.Claims) {
+			t.Errorf("%+v on three threads, and %+v on one", got.Claims, want.Claims)
 		}
 	}
 }

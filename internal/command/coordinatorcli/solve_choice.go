@@ -3,13 +3,13 @@ package coordinatorcli
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/cgsweep/cgsweep/internal/source/restore"
 	"github.com/cgsweep/cgsweep/internal/task"
+	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/internal/text/names"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/solver"
@@ -138,7 +138,7 @@ func findSolvers(file *sweep.Sweep, name string) ([]sweep.Solver, error) {
 		return file.Solvers[k : k+1], nil
 	}
 	found := slices.DeleteFunc(slices.Clone(file.Solvers), func(s sweep.Solver) bool {
-		return names.Key(s.Spec.Method.Name) != names.Key(name) && names.Key(settingsInLabel.ReplaceAllString(s.Label, "")) != names.Key(name)
+		return names.Key(s.Spec.Method.Name) != names.Key(name) && names.Key(label.Parse(s.Label).Name) != names.Key(name)
 	})
 	// A built-in method of the same name would run without the file's settings.
 	if len(found) == 0 {
@@ -146,9 +146,6 @@ func findSolvers(file *sweep.Sweep, name string) ([]sweep.Solver, error) {
 	}
 	return found, nil
 }
-
-// settingsInLabel matches the end of a label such as "mine sigma=0.1 c=2".
-var settingsInLabel = regexp.MustCompile(` [^ =]+=.*`)
 
 // findLabel returns the position of name among labels, or −1. It ignores case and
 // punctuation where that leaves one label.
