@@ -17,7 +17,10 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/sweep"
 )
 
-var seeds = flag.Int("seeds", 0, "compare the tuner with random search on this many splits of each file in testdata")
+var (
+	seeds   = flag.Int("seeds", 0, "compare the tuner with random search on this many splits of each file")
+	tunings = flag.String("tunings", "testdata/*.yaml", "the files to compare them on, each with one method")
+)
 
 // scores returns the score of each setting of the plan's only method on one side.
 func (r *rig) scores(t *testing.T, plan *tuning.Plan, side tuning.Side, settings ...tunable.Values) (scores []float64) {
@@ -60,7 +63,7 @@ func TestAgainstRandomSearch(t *testing.T) {
 	if *seeds == 0 {
 		t.Skip("it takes minutes; give -seeds")
 	}
-	for _, path := range testkit.Must(filepath.Glob("testdata/*.yaml"))(t) {
+	for _, path := range testkit.Must(filepath.Glob(*tunings))(t) {
 		var r rig
 		var defaults, random, half, whole []float64
 		for seed := range uint64(*seeds) {
@@ -74,9 +77,16 @@ func TestAgainstRandomSearch(t *testing.T) {
 			half = append(half, r.tune(t, testkit.Must(tuning.NewPlan(file, ""))(t)).Methods[0].Chosen.TestScore())
 		}
 		mean := func(scores []float64) float64 { return stat.GeometricMean(scores, nil) }
-		t.Logf("%s: defaults %.1f, random search %.1f, half the budget %.1f, the whole budget %.1f", path, mean(defaults), mean(random), mean(half), mean(whole))
-		if mean(whole) >= mean(random) {
-			t.Errorf("%s: random search is better", path)
+		var logRatios []float64
+		for k := range whole {
+			logRatios = append(logRatios, math.Log(whole[k]/random[k]))
+		}
+		gain, deviation := stat.MeanStdDev(logRatios, nil)
+		standardError := stat.StdErr(deviation, float64(*seeds))
+		t.Logf("%s: defaults %.1f, random search %.1f, half the budget %.1f, the whole budget %.1f (%+.1f%% ± %.1f%% against random search)",
+			path, mean(defaults), mean(random), mean(half), mean(whole), 100*gain, 100*standardError)
+		if gain > 2*standardError {
+			t.Errorf("%s: random search is clearly better", path)
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -82,18 +83,22 @@ func (o *Outcome) Save(dir, sourceDir string) error {
 }
 
 // tunedFile returns the text of tuned.yaml. The names of files in it are relative to its
-// folder, so those files are copied there. One that cannot have its name there gets its full path.
+// folder, so those files are copied there. One whose name is taken there, or leads out of the
+// folder, gets its full path.
 func (o *Outcome) tunedFile(dir, sourceDir string) ([]byte, error) {
 	request := o.final()
 	// With the tuning's own name, running the file would replace the tuning and its folder.
 	request.Name, request.Paths = o.Name()+"-tuned", map[string]string{}
 	for _, file := range o.File.Corners.Files() {
 		name := filepath.Clean(filepath.FromSlash(strings.ReplaceAll(file.Name, `\`, "/")))
-		var err error
+		content, _ := o.File.Corners.Content(file) // it is one of the sweep's own
+		if filepath.IsAbs(name) || strings.HasPrefix(name, "$MASTSIF") {
+			continue
+		}
+		there, err := os.ReadFile(filepath.Join(dir, name))
 		switch {
-		case filepath.IsAbs(name), strings.HasPrefix(name, "$MASTSIF"):
-		case filepath.IsLocal(name) && !isOutput(name):
-			content, _ := o.File.Corners.Content(file) // it is one of the sweep's own
+		case err == nil && bytes.Equal(there, content) && !isOutput(name):
+		case filepath.IsLocal(name) && !isOutput(name) && errors.Is(err, fs.ErrNotExist):
 			err = saveBytes(dir, name, content)
 		default:
 			request.Paths[file.Name], err = filepath.Abs(filepath.Join(sourceDir, name))
@@ -119,12 +124,8 @@ func save(dir, name string, write func(io.Writer) error) error {
 	return saveBytes(dir, name, content.Bytes())
 }
 
-// saveBytes leaves a file alone that has this content, as a data file in the user's own folder has.
 func saveBytes(dir, name string, content []byte) error {
 	path := filepath.Join(dir, name)
-	if old, err := os.ReadFile(path); err == nil && bytes.Equal(old, content) {
-		return nil
-	}
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
 		return err
 	}

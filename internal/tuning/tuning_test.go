@@ -210,14 +210,19 @@ func TestTunedYAMLFindsItsFiles(t *testing.T) {
 	home := t.TempDir()
 	writeFile(t, filepath.Join(home, "paper", "data", "b.csv"), "1\n2\n")
 	writeFile(t, filepath.Join(home, "c.csv"), "3\n4\n")
+	writeFile(t, filepath.Join(home, "paper", "e.csv"), "5\n6\n")
+	other := writeFile(t, filepath.Join(home, "far", "away", "e.csv"), "not this one")
 	path := writeFile(t, filepath.Join(home, "paper", "t.yaml"), "methods: dl\nc: [1, 2]\nproblems: hager\ndimensions: 2\n"+
-		"tune: {test: [{name: own, data: {b: data/b.csv, c: ../c.csv}, f: 'sum(i = 1..n, c[i]*(x[i] - b[i])^4)', start: 0}]}")
+		"tune: {test: [{name: own, data: {b: data/b.csv, c: ../c.csv, e: e.csv}, f: 'sum(i = 1..n, c[i]*e[i]*(x[i] - b[i])^4)', start: 0}]}")
 	dir := filepath.Join(home, "far", "away")
 	if err := new(rig).tune(t, testkit.Must(planAt(path))(t)).Save(dir, filepath.Dir(path)); err != nil {
 		t.Fatal(err)
 	}
-	if s := testkit.Must(sweep.Load(filepath.Join(dir, "tuned.yaml")))(t); len(s.Files()) != 2 || s.Name != "t-tuned" {
+	if s := testkit.Must(sweep.Load(filepath.Join(dir, "tuned.yaml")))(t); len(s.Files()) != 3 || s.Name != "t-tuned" {
 		t.Errorf("%s has the files %v", s.Name, s.Files())
+	}
+	if text := testkit.Must(os.ReadFile(other))(t); string(text) != "not this one" {
+		t.Errorf("another file was replaced by %q", text)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/dustin/go-humanize/english"
@@ -97,6 +98,11 @@ func printTuningPlan(cmd *cobra.Command, fileOrStudy string) error {
 	if err != nil {
 		return err
 	}
+	problems := &sweep.Sweep{Problems: slices.Concat(plan.File.Corners.Problems, plan.File.TestProblems)}
+	outlines, err := (&store.Plan{Sweep: problems, Contents: plan.File.Corners.Content}).Outlines()
+	if err != nil {
+		return err
+	}
 	out := newColumns(cmd.OutOrStdout())
 	out.rowf("tuning\t%s", plan.Name())
 	for _, m := range plan.File.Methods {
@@ -118,6 +124,9 @@ func printTuningPlan(cmd *cobra.Command, fileOrStudy string) error {
 	}
 	out.rowf("budget\t%d runs for each method that is tuned, in %d rounds", plan.Schedule.Budget, plan.Schedule.Rounds())
 	out.rowf("score\tthe geometric mean of %s; a failed run counts as %.15g", plan.Metric, plan.FailureCost)
+	for _, line := range describeArrays(problems, outlines) {
+		out.rowf("data\t%s", line)
+	}
 	for _, skip := range plan.File.Corners.Skips {
 		out.rowf("skipped\t%s", skip)
 	}

@@ -5,14 +5,13 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distmv"
 	"gonum.org/v1/gonum/stat/samplemv"
 
 	"github.com/cgsweep/cgsweep/internal/task/tunable"
 )
 
-// The results change little with these numbers. docs/tuning.md says how to measure them.
+// docs/tuning.md says how to measure the effect of a change to these numbers.
 const (
 	// survivorShare is the part of a round that goes to earlier candidates.
 	survivorShare = 0.2
@@ -37,8 +36,7 @@ func (r *Race) spread(f *field) {
 }
 
 // bestOfDraws draws values near good candidates, and returns those that the model prefers.
-// The function confine brings a position back between 0 and 1.
-func (r *Race) bestOfDraws(draws int, distance float64, confine func(float64) float64) *Candidate {
+func (r *Race) bestOfDraws(draws int, distance float64) *Candidate {
 	var best tunable.Values
 	lowest := math.Inf(1)
 	for range draws {
@@ -47,7 +45,7 @@ func (r *Race) bestOfDraws(draws int, distance float64, confine func(float64) fl
 		for k, p := range r.Method.Parameters {
 			switch {
 			case p.Names == nil:
-				positions[k] = confine(positions[k] + distance*r.random.NormFloat64())
+				positions[k] += distance * r.random.NormFloat64()
 			case r.random.Float64() < 1.5*distance:
 				positions[k] = r.random.Float64()
 			}
@@ -61,44 +59,18 @@ func (r *Race) bestOfDraws(draws int, distance float64, confine func(float64) fl
 	return r.candidate(best)
 }
 
-// reflected is for the search. If it stopped at the ends of a range, its candidates would
-// gather there wherever a parameter matters little, and failures are most common there.
-func reflected(position float64) float64 { return 1 - math.Abs(1-math.Abs(position)) }
-
-// clamped lets a finalist reach the end of a range.
-func clamped(position float64) float64 { return min(max(position, 0), 1) }
-
-// centreOfBest returns a weighted mean of the best candidates, with the names of the very
-// best. Their luck cancels in the mean.
-func (r *Race) centreOfBest(count int) *Candidate {
-	best := r.ranking[:min(count, len(r.ranking))]
-	positions, weights := slices.Clone(best[0].positions), make([]float64, len(best))
-	for rank := range best {
-		weights[rank] = math.Log((float64(len(best)) + 0.5) / float64(rank+1))
-	}
-	for k, p := range r.Method.Parameters {
-		if p.Names == nil {
-			along := make([]float64, len(best))
-			for rank, c := range best {
-				along[rank] = c.positions[k]
-			}
-			positions[k] = stat.Mean(along, weights)
-		}
-	}
-	return r.candidate(r.Method.At(positions))
-}
-
-// finalists returns the defaults, the values that the model expects to be best, the centres
-// of the best few and of the best many, and then the best candidates, as far as the budget allows.
+// finalists returns the defaults, the values that the model expects to be best, and as many
+// of the best candidates as the budget allows. Those that need no more runs are among them too.
 func (r *Race) finalists() (finalists []*Candidate) {
 	left := r.schedule.Budget - r.Runs()
-	const few, many = 8, 30
-	first := []*Candidate{r.Defaults, r.bestOfDraws(drawsPerFinalist, finalDistance, clamped), r.centreOfBest(few), r.centreOfBest(many)}
-	for _, c := range slices.Concat(first, r.ranking) {
+	for _, c := range slices.Concat([]*Candidate{r.Defaults, r.bestOfDraws(drawsPerFinalist, finalDistance)}, r.ranking) {
+		if slices.Contains(finalists, c) || len(finalists) == mostFinalists {
+			continue
+		}
 		missing := r.schedule.RunsOfAll() - c.Runs()
-		if missing <= left && len(finalists) < mostFinalists && !slices.Contains(finalists, c) {
+		left -= missing
+		if left >= 0 || missing == 0 {
 			finalists = append(finalists, c)
-			left -= missing
 		}
 	}
 	return finalists

@@ -1,7 +1,6 @@
 package race
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -13,38 +12,22 @@ const linearRange = 0.1
 func damped(difference float64) float64   { return linearRange * math.Asinh(difference/linearRange) }
 func undamped(difference float64) float64 { return linearRange * math.Sinh(difference/linearRange) }
 
-// observations compares each run with what the good candidates need for that instance.
-// Pairing them so removes the large differences between the problems.
+// observations compares each run with the lower quartile of all candidates' runs of that
+// instance. Pairing them so removes the large differences between the problems.
 func (r *Race) observations() []observation {
 	usual := make([][]float64, len(r.schedule.runs))
-	for _, batch := range r.schedule.batches {
-		good := r.bestQuarterOn(batch)
-		for _, p := range batch {
-			for run := 0; run < r.schedule.runs[p] && len(good) > 0; run++ {
-				costs := make([]float64, len(good))
-				for k, c := range good {
-					costs[k] = c.LogCosts[p][run]
-				}
-				slices.Sort(costs)
-				usual[p] = append(usual[p], costs[(len(costs)-1)/2])
+	for p, runs := range r.schedule.runs {
+		ran := slices.DeleteFunc(slices.Clone(r.Candidates), func(c *Candidate) bool { return c.LogCosts[p] == nil })
+		for run := 0; run < runs && len(ran) > 0; run++ {
+			costs := make([]float64, len(ran))
+			for k, c := range ran {
+				costs[k] = c.LogCosts[p][run]
 			}
+			slices.Sort(costs)
+			usual[p] = append(usual[p], costs[len(costs)/4])
 		}
 	}
 	return r.observationsAgainst(usual, damped)
-}
-
-func (r *Race) bestQuarterOn(batch []int) []*Candidate {
-	ran := slices.DeleteFunc(slices.Clone(r.Candidates), func(c *Candidate) bool { return c.LogCosts[batch[0]] == nil })
-	totals := make(map[*Candidate]float64, len(ran))
-	for _, c := range ran {
-		for _, p := range batch {
-			for _, cost := range c.LogCosts[p] {
-				totals[c] += cost
-			}
-		}
-	}
-	slices.SortStableFunc(ran, func(a, b *Candidate) int { return cmp.Compare(totals[a], totals[b]) })
-	return ran[:(len(ran)+3)/4]
 }
 
 // observationsAgainst returns, for each candidate and batch, the damped mean of the

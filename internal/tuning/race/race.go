@@ -129,7 +129,7 @@ func (r *Race) Next() []*Candidate {
 	progress := float64(r.round-1) / float64(max(1, r.schedule.Rounds()-3))
 	distance := firstDistance * math.Pow(lastDistance/firstDistance, progress)
 	for tries := triesPerPlace * field.width; tries > 0 && !field.isFull(); tries-- {
-		field.enter(r.bestOfDraws(drawsPerCandidate, distance, reflected))
+		field.enter(r.bestOfDraws(drawsPerCandidate, distance))
 	}
 	return field.candidates
 }
