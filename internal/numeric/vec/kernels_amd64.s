@@ -8637,7 +8637,7 @@ by4:
 	VROUNDPD     $0x09, Y1, Y2
 	VCMPPD       $0x00, Y2, Y1, Y2
 	VTESTPD      Y2, Y2
-	JNZ          after4
+	JNZ          whole
 	VBROADCASTSD ·logConstants+64(SB), Y2
 	VCMPPD       $0x00, Y2, Y1, Y2
 	VTESTPD      Y2, Y2
@@ -8790,11 +8790,69 @@ by4:
 	VANDNPD      Y0, Y3, Y0
 	VORPD        Y2, Y0, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
-	ADDQ         DI, BX
-	ADDQ         R8, SI
-	ADDQ         $0x04, CX
-	CMPQ         CX, AX
-	JLE          by4
+	JMP          next
+
+whole:
+	VXORPD       Y3, Y3, Y3
+	VPCMPEQQ     Y3, Y3, Y3
+	VPSLLQ       $0x3f, Y3, Y3
+	VANDNPD      Y3, Y2, Y2
+	VTESTPD      Y2, Y2
+	JNZ          after4
+	VXORPD       Y2, Y2, Y2
+	VPCMPEQQ     Y2, Y2, Y2
+	VPSLLQ       $0x3f, Y2, Y2
+	VANDNPD      Y1, Y2, Y2
+	VBROADCASTSD ·powConstants+0(SB), Y3
+	VCMPPD       $0x16, Y3, Y2, Y2
+	VTESTPD      Y2, Y2
+	JNZ          after4
+	VXORPD       Y2, Y2, Y2
+	VPCMPEQQ     Y2, Y2, Y2
+	VPSLLQ       $0x3f, Y2, Y2
+	VANDNPD      Y1, Y2, Y2
+	VBROADCASTSD ·logConstants+24(SB), Y3
+	VADDPD       Y3, Y2, Y2
+	VBROADCASTSD ·logConstants+48(SB), Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x39, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3a, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3b, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3c, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3d, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3e, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3f, Y2, Y2
+	VMULPD       Y0, Y3, Y0
+	VBLENDVPD    Y2, Y0, Y3, Y0
+	VBROADCASTSD ·logConstants+48(SB), Y2
+	VDIVPD       Y0, Y2, Y2
+	VBLENDVPD    Y1, Y2, Y0, Y0
+	VMOVUPD      Y0, (DX)(CX*8)
+
+next:
+	ADDQ DI, BX
+	ADDQ R8, SI
+	ADDQ $0x04, CX
+	CMPQ CX, AX
+	JLE  by4
 
 after4:
 	MOVQ CX, ret+56(FP)

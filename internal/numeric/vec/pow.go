@@ -5,6 +5,9 @@ import "math"
 // MaxProductPower is the largest whole exponent that is computed by products.
 const MaxProductPower = 64
 
+// The vector code reads this table.
+var powConstants = [...]float64{MaxProductPower}
+
 func pow(x, y float64) float64 {
 	whole := y == math.Floor(y)
 	switch {

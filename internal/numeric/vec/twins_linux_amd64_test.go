@@ -191,3 +191,24 @@ func TestTheVectorCodeReducesHugeArgumentsToTheSameBits(t *testing.T) {
 		}
 	}
 }
+
+func TestTheVectorCodeTakesWholePowersToTheSameBits(t *testing.T) {
+	if !useAVX2 {
+		t.Skip("this CPU has no AVX2 or no FMA")
+	}
+	var xs, ys []float64
+	for _, x := range []float64{0, math.Copysign(0, -1), 1, -1.37, 0.731, 1e-9, -3e7, math.Inf(-1), math.NaN(), 5e-324, math.Pi, 2} {
+		for y := -MaxProductPower; y <= MaxProductPower; y++ {
+			xs, ys = append(xs, x), append(ys, float64(y))
+		}
+	}
+	got := make([]float64, len(xs))
+	if done := fastPower(got, operand{xs, -1}, operand{ys, -1}); done != len(xs) {
+		t.Fatalf("the vector code stopped after %d of %d powers", done, len(xs))
+	}
+	for i := range got {
+		if !same(got[i], pow(xs[i], ys[i])) {
+			t.Errorf("%v^%v is %v, want %v", xs[i], ys[i], got[i], pow(xs[i], ys[i]))
+		}
+	}
+}

@@ -32,6 +32,7 @@ var (
 	logConstants  = table{"logConstants", 9}
 	trigConstants = table{"trigConstants", 8}
 	hugeConstants = table{"hugeConstants", 11}
+	powConstants  = table{"powConstants", 1}
 	tanhConstants = table{"tanhConstants", 2}
 	atanConstants = table{"atanConstants", 2}
 	atanSeries    = table{"atanSeries", 25}

@@ -116,7 +116,9 @@ func pow() {
 		x, y := load(Mem{Base: xs}), load(Mem{Base: ys})
 		floor := YMM()
 		VROUNDPD(U8(roundDown), y, floor)
-		stopIfAny(compare(y, equal, floor), after(lanes))
+		isWhole := compare(y, equal, floor)
+		VTESTPD(isWhole, isWhole)
+		JNZ(LabelRef("whole"))
 		stopIfAny(compare(y, equal, logConstants.at(logHalf)), after(lanes))
 		isNegative := compare(x, less, zero())
 		isZero := apply(VANDPD, compare(x, equal, zero()), compare(zero(), less, y))
@@ -128,10 +130,30 @@ func pow() {
 		r, exponent := expReduce(product)
 		power := expOfParts(exponent, expMinusOne(add(r, low))[0])
 		VMOVUPD(apply(VORPD, apply(VANDNPD, isZero, power), isNegative), c.at(dst, 0))
+		JMP(LabelRef("next"))
+
+		Label("whole")
+		stopIfAny(apply(VANDNPD, isWhole, signMask()), after(lanes))
+		VMOVUPD(powByProducts(x, y), c.at(dst, 0))
+
+		Label("next")
 		ADDQ(xStep, xs)
 		ADDQ(yStep, ys)
 	})
 	c.finish()
+}
+
+// powByProducts goes through the bits of |y| from the highest. Before the first bit
+// that is set, it only squares 1.
+func powByProducts(x, y reg.VecVirtual) reg.VecVirtual {
+	const highestBit = 6
+	stopUnless(abs(y), powConstants.at(0), after(lanes))
+	bits, power := add(abs(y), logConstants.at(logRounder)), logConstants.at(logOne)
+	for bit := highestBit; bit >= 0; bit-- {
+		power = mul(power, power)
+		power = choose(shiftLeft(bits, uint8(63-bit)), mul(power, x), power)
+	}
+	return choose(y, div(logConstants.at(logOne), power), power)
 }
 
 func preciseLog(x reg.VecVirtual) (high, low reg.VecVirtual) {
