@@ -62,7 +62,9 @@ func (st summaryTables) solved() summary {
 	}, rows)
 }
 
-// causesCell has a short form of each cause for people, so that the table fits a page.
+const mostCausesShown = 4
+
+// causesCell has a short form of the commonest causes for people, so that the table fits a page.
 func causesCell(causes []compare.Cause) table.Cell {
 	var short, whole []string
 	for _, c := range causes {
@@ -71,6 +73,13 @@ func causesCell(causes []compare.Cause) table.Cell {
 			words = "not given"
 		}
 		short, whole = append(short, fmt.Sprint(c.Count, " ", words)), append(whole, fmt.Sprint(c.Count, " ", c.Words))
+	}
+	if len(short) > mostCausesShown {
+		others := 0
+		for _, c := range causes[mostCausesShown-1:] {
+			others += c.Count
+		}
+		short = append(short[:mostCausesShown-1], count(others, "other"))
 	}
 	return table.Coded(strings.Join(short, ", "), strings.Join(whole, ", "))
 }
