@@ -86,7 +86,7 @@ func compareAt(objective *formula.Objective, plain *interpret.Formula, x, other 
 		grad := make([]float64, n)
 		e.Evaluate(other, grad) // leaves traces, if it can
 		value := e.Evaluate(x, grad)
-		alone, results := e.Evaluate(x, nil), append(grad, value)
+		alone, results := e.Evaluate(x, nil), slices.Concat(grad, []float64{value})
 		switch {
 		case e.Err() != nil:
 			return e.Err()

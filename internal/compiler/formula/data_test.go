@@ -60,8 +60,8 @@ func TestDataInMeasuresStartsAndDimensions(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := make([]float64, 2)
-	start.Fill(got, nil)
-	if !slices.Equal(got, []float64{220, 280}) || start.Check(2) != nil || start.Check(3) == nil {
+	err = start.Fill(got, nil)
+	if err != nil || !slices.Equal(got, []float64{220, 280}) || start.Check(2) != nil || start.Check(3) == nil {
 		t.Errorf("the start is %v, and its checks give %v and %v", got, start.Check(2), start.Check(3))
 	}
 

@@ -107,8 +107,8 @@ func TestSequences(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := []float64{9, 9, 9, 9}
-		sequence.Fill(got, nil)
-		if !slices.Equal(got, want) || sequence.Check(4) != nil {
+		err = sequence.Fill(got, nil)
+		if err != nil || !slices.Equal(got, want) || sequence.Check(4) != nil {
 			t.Errorf("%s gives %v, want %v", text, got, want)
 		}
 	}

@@ -57,7 +57,8 @@ var bowl = tunable.Method{Parameters: []tunable.Parameter{
 
 // bowlHeight is 0 at σ = 0.01, c = 2 and the second name.
 func bowlHeight(v tunable.Values) float64 {
-	return math.Pow(math.Log10(v[0])+2, 2)/4 + math.Pow(v[1]-2, 2)/6 + 0.2*math.Abs(v[3]-1)
+	decades, c := math.Log10(v[0])+2, v[1]-2
+	return decades*decades/4 + c*c/6 + 0.2*math.Abs(v[3]-1)
 }
 
 func TestARaceFindsTheBottomOfANoisyBowl(t *testing.T) {
