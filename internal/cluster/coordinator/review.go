@@ -28,11 +28,12 @@ type lastingState struct {
 }
 
 func (s *lastingState) update(condition bool, period time.Duration) {
-	if !condition {
+	switch {
+	case !condition:
 		*s = lastingState{}
-	} else if s.since.IsZero() {
+	case s.since.IsZero():
 		s.since = time.Now()
-	} else {
+	default:
 		s.holds = time.Since(s.since) >= period
 	}
 }

@@ -8,13 +8,15 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/hashicorp/go-hclog"
+
 	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 )
 
 // Backup makes a new data folder from the database and the tokens of another, on which
 // a coordinator may be running. The files get their places only when all are whole.
-func Backup(ctx context.Context, dir, to string) error {
+func Backup(ctx context.Context, dir, to string, log hclog.Logger) error {
 	db, err := store.OpenReadOnly(ctx, dir)
 	if err != nil {
 		return err
@@ -36,8 +38,15 @@ func Backup(ctx context.Context, dir, to string) error {
 		return err
 	}
 	for _, name := range []string{adminTokenFile, workerTokenFile} {
-		if err := copyToken(filepath.Join(dir, name), filepath.Join(draft, name)); err != nil {
-			return err
+		token, err := os.ReadFile(filepath.Join(dir, name))
+		switch {
+		case errors.Is(err, fs.ErrNotExist): // no coordinator has listened, or the token is elsewhere
+		case err != nil:
+			log.Warn("the backup lacks a token, so a coordinator that starts from it makes a new one", "cause", err)
+		default:
+			if err := os.WriteFile(filepath.Join(draft, name), token, 0o600); err != nil {
+				return err
+			}
 		}
 	}
 	if entries, err = os.ReadDir(draft); err != nil {
@@ -49,15 +58,4 @@ func Backup(ctx context.Context, dir, to string) error {
 		}
 	}
 	return nil
-}
-
-// copyToken does nothing if there is no token, as after a run without a listener.
-func copyToken(from, to string) error {
-	token, err := os.ReadFile(from)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return fmt.Errorf("read a token: %w", err)
-	}
-	return os.WriteFile(to, token, 0o600)
 }

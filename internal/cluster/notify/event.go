@@ -64,6 +64,11 @@ func Interrupted(sweep store.Summary, reason string) Event {
 	return newEvent(KindFailed, sweep, fmt.Sprintf("was interrupted with %d of %d results, because %s", sweep.Done, sweep.Tasks, reason))
 }
 
+// NotCompleted says why a run ended, if there is no summary of its sweep.
+func NotCompleted(sweep string, cause error) Event {
+	return newEvent(KindFailed, store.Summary{Name: sweep}, fmt.Sprintf("was not completed: %v", cause))
+}
+
 // TasksFailed says that some tasks of a finished sweep have the status error.
 func TasksFailed(sweep store.Summary) Event {
 	return newEvent(KindFailed, sweep, fmt.Sprintf("could not run %d of its %d tasks; its results.csv says why", sweep.Errors, sweep.Tasks))

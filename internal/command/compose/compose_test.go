@@ -78,6 +78,8 @@ func readStoredSweeps(t *testing.T, s *stack) {
 	if listed := s.run(t, s.documented(t, "run --rm cli sweeps")...); !strings.Contains(listed, "quickstart") {
 		t.Errorf("got\n%s", listed)
 	}
+	s.compose(t, "run", "--rm", "cli", "backup", "saved")
+	s.compose(t, "run", "--rm", "cli", "diff", "--exit-code", "quickstart", "cgsweep-results/quickstart/results.csv", "--data", "saved")
 	s.compose(t, "run", "--rm", "cli", "report", "quickstart", "--out", "paper")
 	if rows, _, _ := readResults(t, filepath.Join(s.dir, "paper")); len(rows) == 0 {
 		t.Error("the report has no results")

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cgsweep/cgsweep/internal/cluster/launch"
+	"github.com/cgsweep/cgsweep/internal/command/startup"
 	"github.com/cgsweep/cgsweep/internal/store"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/internal/text/printable"
@@ -25,7 +26,7 @@ report" can write again, and no checkpoints.`,
   coordinator serve --data /backups/cgsweep-monday`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			err := launch.Backup(cmd.Context(), dataDir(cmd), args[0])
+			err := launch.Backup(cmd.Context(), dataDir(cmd), args[0], startup.Logger(cmd))
 			if errors.Is(err, store.ErrNotFound) {
 				return badinput.Mark(err)
 			} else if err != nil {

@@ -26,7 +26,8 @@ func startNotifier(cmd *cobra.Command) (*notify.Notifier, error) {
 // receiver can use the report.
 type runNotifier struct {
 	*notify.Notifier
-	last []notify.Event
+	sweep string
+	last  []notify.Event
 }
 
 func (n *runNotifier) send(event notify.Event) {
@@ -42,7 +43,11 @@ func (n *runNotifier) close(failure error) {
 	for _, event := range n.last {
 		n.Send(event)
 	}
-	if failure != nil && len(n.last) == 1 && n.last[0].Kind == notify.KindFinished {
+	switch {
+	case failure == nil:
+	case len(n.last) == 0:
+		n.Send(notify.NotCompleted(n.sweep, failure))
+	case len(n.last) == 1 && n.last[0].Kind == notify.KindFinished:
 		n.Send(n.last[0].ReportFailed(failure))
 	}
 	n.Close()

@@ -52,7 +52,7 @@ unless --listen asks for one.`,
 			if err != nil {
 				return err
 			} else if notifier != nil {
-				afterReport := &runNotifier{Notifier: notifier}
+				afterReport := &runNotifier{Notifier: notifier, sweep: plan.Name}
 				config.Notify = afterReport.send
 				defer func() { afterReport.close(failure) }()
 			}

@@ -160,7 +160,7 @@ func (t *tuner) here(config launch.Config) (failure error) {
 	if err != nil {
 		return err
 	} else if notifier != nil {
-		afterReport := &runNotifier{Notifier: notifier}
+		afterReport := &runNotifier{Notifier: notifier, sweep: t.plan.Name()}
 		config.Notify = afterReport.send
 		defer func() {
 			afterReport.last = afterReport.last[max(0, len(afterReport.last)-1):] // the end of a round is no news
