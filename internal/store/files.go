@@ -29,7 +29,8 @@ func (h *heldFiles) add(files []problem.File, change int) {
 		h.counts = map[string]int{}
 	}
 	for _, file := range files {
-		if h.counts[file.Hash] += change; h.counts[file.Hash] == 0 {
+		h.counts[file.Hash] += change
+		if h.counts[file.Hash] == 0 {
 			delete(h.counts, file.Hash)
 		}
 	}

@@ -73,7 +73,8 @@ func TestIntegrationDeleteWorksOnAFullDisk(t *testing.T) {
 			ledger := testkit.Must(db.Begin(ctx, plan, store.Options{Fresh: true}))(t)
 			var full error
 			for results := range slices.Chunk(blankResults(plan), 5000) {
-				if full = db.Record(ctx, ledger, results); full != nil {
+				full = db.Record(ctx, ledger, results)
+				if full != nil {
 					break
 				}
 			}

@@ -15,7 +15,8 @@ func compute(t testing.TB, db *store.Store, plan *store.Plan, fresh bool, iterat
 	ledger := testkit.Must(db.Begin(t.Context(), plan, store.Options{Fresh: fresh}))(t)
 	var missing []store.Result
 	for _, r := range blankResults(plan) {
-		if r.Outcome.Iterations = iterations; !ledger.Stored[r.Index] {
+		r.Outcome.Iterations = iterations
+		if !ledger.Stored[r.Index] {
 			missing = append(missing, r)
 		}
 	}

@@ -68,7 +68,8 @@ func (s saver) finish(file *ondisk.File) (outcome messages.Outcome, first int) {
 func (s saver) expectUndisturbed(got messages.Outcome) {
 	s.Helper()
 	want, _ := s.finish(nil)
-	if got.CPUSeconds = want.CPUSeconds; got != want {
+	got.CPUSeconds = want.CPUSeconds
+	if got != want {
 		s.Errorf("got %+v, want %+v", got, want)
 	}
 }
@@ -94,7 +95,8 @@ func TestWhichCheckpointsATaskContinuesFrom(t *testing.T) {
 		s.stopAt(20)
 		file := s.file(c.attempt, c.fresh)
 		outcome, first := s.finish(file)
-		if s.expectUndisturbed(outcome); first >= 20 != c.continues {
+		s.expectUndisturbed(outcome)
+		if first >= 20 != c.continues {
 			t.Errorf("%+v: the run began at iteration %d", c, first)
 		}
 		file.Remove()
@@ -133,7 +135,8 @@ func TestABadCheckpointIsIgnoredWithALogLine(t *testing.T) {
 			s := newSaver(t, builtIn("hz", "gen-rosenbrock", 5000, 60))
 			damage(s, s.stopAt(20))
 			outcome, first := s.finish(s.file("first", false))
-			if s.expectUndisturbed(outcome); first != 0 || outcome.CPUSeconds >= 3600 || !strings.Contains(s.log.String(), "ignoring a checkpoint") {
+			s.expectUndisturbed(outcome)
+			if first != 0 || outcome.CPUSeconds >= 3600 || !strings.Contains(s.log.String(), "ignoring a checkpoint") {
 				t.Errorf("the run began at iteration %d, took %g s, and logged %q", first, outcome.CPUSeconds, s.log)
 			}
 		})
@@ -169,7 +172,8 @@ func TestAFolderThatCannotBeWrittenCostsOnlyTheCheckpoint(t *testing.T) {
 			runtime.Gosched()
 		}
 	}))
-	if s.expectUndisturbed(outcome); strings.Count(s.log.String(), "cannot save a checkpoint") != 1 {
+	s.expectUndisturbed(outcome)
+	if strings.Count(s.log.String(), "cannot save a checkpoint") != 1 {
 		t.Errorf("the log should warn once, and says %q", s.log)
 	}
 }

@@ -123,7 +123,8 @@ func TestAllThatChangesAResultIsPartOfTheIdentity(t *testing.T) {
 		if err := json.Unmarshal(asJSON, &again); err != nil || !reflect.DeepEqual(again, d) {
 			t.Errorf("%s: got %+v, %v", asJSON, again, err)
 		}
-		if again = (Definition{}); yaml.Unmarshal(asYAML, &again) != nil || !reflect.DeepEqual(again, d) {
+		again = (Definition{})
+		if yaml.Unmarshal(asYAML, &again) != nil || !reflect.DeepEqual(again, d) {
 			t.Errorf("%s: got %+v", asYAML, again)
 		}
 	}

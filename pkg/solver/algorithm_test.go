@@ -285,10 +285,12 @@ func TestStopRules(t *testing.T) {
 
 	for when, want := range map[string]int{"f < 1e9": 0, "f < 1e9 or f < f_prev": 0, "if(f_prev > 0, 0, 1) or k == 2": 2, "f != f_prev": 1} {
 		s := solver.Default()
-		if s.Settings.Stop.When = when; minimize(t, s, f, x0).Iterations != want {
+		s.Settings.Stop.When = when
+		if minimize(t, s, f, x0).Iterations != want {
 			t.Errorf("%s does not end after %d iterations", when, want)
 		}
-		if s.Settings.Stop.Tolerance = 1e9; minimize(t, s, f, x0).Status != solver.Converged {
+		s.Settings.Stop.Tolerance = 1e9
+		if minimize(t, s, f, x0).Status != solver.Converged {
 			t.Errorf("%s hides that the gradient test holds", when)
 		}
 	}

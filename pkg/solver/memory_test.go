@@ -73,7 +73,8 @@ func laplacian(n int) (solver.Objective, []float64) {
 			if i+1 < n {
 				ax -= x[i+1]
 			}
-			if f += v * (ax/2 - b); grad != nil {
+			f += v * (ax/2 - b)
+			if grad != nil {
 				grad[i] = ax - b
 			}
 		}
@@ -187,7 +188,8 @@ func TestSmoothingSurvivesABreakAtEveryEvaluation(t *testing.T) {
 			keeper, calls := &memoryKeeper{isDue: func() bool { return false }}, 0
 			ctx, cancel := context.WithCancel(checkpoint.With(t.Context(), keeper))
 			_, _ = s.Minimize(ctx, func(x, grad []float64) float64 {
-				if calls++; calls >= breakAt {
+				calls++
+				if calls >= breakAt {
 					cancel()
 					return math.NaN() // as an objective that is cut short does
 				}

@@ -71,7 +71,8 @@ func (a plainAlgorithm) iterates(f solver.Objective, x0 []float64, count int) []
 		}
 		p.before, p.now, p.d, p.alpha, p.k = p.now, z, d, alpha, p.k+1
 		path = append(path, z.x)
-		if d = a.direction(p); !(dot(d, z.g) < 0) && !a.goesUphill {
+		d = a.direction(p)
+		if !(dot(d, z.g) < 0) && !a.goesUphill {
 			d = mix(-1, z.g, 0, z.g)
 		}
 	}

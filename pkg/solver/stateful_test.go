@@ -54,12 +54,14 @@ func TestAWrappedMethodRunsAsItselfOrIsAnError(t *testing.T) {
 	f, x0 := named(t, "ext-wood", 12)
 	s := solver.Default()
 	want := minimize(t, s, f, x0)
-	if s.Method = (passThrough{s.Method}); minimize(t, s, f, x0).Counts != want.Counts {
+	s.Method = (passThrough{s.Method})
+	if minimize(t, s, f, x0).Counts != want.Counts {
 		t.Error("a wrapped formula makes another run")
 	}
 
 	external := testkit.Must(solver.Compile(solver.Definition{Baseline: "gonum-lbfgs"}))(t)
-	if s.Method = external; minimize(t, s, f, x0).Counts != minimize(t, builtIn(t, "gonum-lbfgs"), f, x0).Counts {
+	s.Method = external
+	if minimize(t, s, f, x0).Counts != minimize(t, builtIn(t, "gonum-lbfgs"), f, x0).Counts {
 		t.Error("Compile gives another gonum-lbfgs than New")
 	}
 	for _, method := range []solver.Method{
@@ -125,7 +127,8 @@ func TestAnInterruptedRunGoesOnToTheSameBits(t *testing.T) {
 			ctx, cancel := context.WithCancel(checkpoint.With(t.Context(), keeper))
 			calls, beforeKill := random.IntN(60), []byte(nil)
 			got, err := s.Minimize(ctx, func(x, grad []float64) float64 {
-				if calls--; calls == 0 {
+				calls--
+				if calls == 0 {
 					cancel()
 					beforeKill = keeper.saved
 				}
@@ -164,7 +167,8 @@ func TestThreadsChangeNoBit(t *testing.T) {
 		s.Settings.Claims = map[string]string{"descent": "dot(g, d_new) <= -norm(g + d_new)*norm(y)"}
 		want, grad := minimize(t, s, f, x0), make([]float64, len(x0))
 		got := testkit.Must(s.Minimize(threads.With(t.Context(), team), f, x0))(t)
-		if f(got.X, grad); got.Counts != want.Counts || !slices.Equal(got.X, want.X) || got.GradNorm != maxAbs(grad) || got.Iterations != 5 {
+		f(got.X, grad)
+		if got.Counts != want.Counts || !slices.Equal(got.X, want.X) || got.GradNorm != maxAbs(grad) || got.Iterations != 5 {
 			t.Errorf("%+v on three threads, and %+v on one", got.Counts, want.Counts)
 		}
 		if got.Claims[0].Checked == 0 || !reflect.DeepEqual(got.Claims, want.Claims) {

@@ -16,13 +16,15 @@ func everySearch(tb testing.TB, method string) iter.Seq2[solver.LineSearch, solv
 	return func(yield func(solver.LineSearch, solver.Solver) bool) {
 		for _, name := range solver.LineSearches() {
 			s := builtIn(tb, method)
-			if s.Settings.LineSearch = name; !yield(name, s) {
+			s.Settings.LineSearch = name
+			if !yield(name, s) {
 				return
 			}
 		}
 		for _, search := range solver.Searches() {
 			s := builtIn(tb, method)
-			if search.Apply(&s.Settings); !yield(s.Settings.LineSearch, s) {
+			search.Apply(&s.Settings)
+			if !yield(s.Settings.LineSearch, s) {
 				return
 			}
 		}

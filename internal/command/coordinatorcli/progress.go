@@ -84,7 +84,8 @@ func (p *progress) waitFor(what string) {
 	if what == p.waiting || time.Since(p.began) < startUp {
 		return
 	}
-	if p.waiting = what; what != "" {
+	p.waiting = what
+	if what != "" {
 		p.clear()
 		p.log.Warn("waiting for " + printable.Text(what))
 	}

@@ -52,7 +52,8 @@ func (f *solveFlags) findProblem(cmd *cobra.Command, file *sweep.Sweep) (_ *task
 		if slices.Contains(labels, p.Label) {
 			continue
 		}
-		if labels = append(labels, p.Label); names.Key(p.Spec.Name) == names.Key(f.problem) {
+		labels = append(labels, p.Label)
+		if names.Key(p.Spec.Name) == names.Key(f.problem) {
 			sameName = append(sameName, p.Label)
 		}
 	}

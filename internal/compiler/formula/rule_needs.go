@@ -133,7 +133,8 @@ func (b *ruleBuilder) routine(vectors []Vector, roots ...*expr.Node) *routine {
 		rt.needs.add(needs{history: q.kind == recentRequest})
 	}
 	for _, v := range vectors {
-		if rt.needs.vectors |= 1 << v; v >= FirstProduct {
+		rt.needs.vectors |= 1 << v
+		if v >= FirstProduct {
 			wait(b.products[v-FirstProduct])
 		}
 	}

@@ -72,7 +72,8 @@ func act(role string, in io.Reader, out io.Writer) {
 			for goesOn := true; goesOn; {
 				send(5, x...)
 				answer, fg := receive()
-				if goesOn = answer == 6; goesOn {
+				goesOn = answer == 6
+				if goesOn {
 					for i := range x {
 						x[i] -= 0.1 * fg[1+i]
 					}

@@ -155,7 +155,8 @@ func TestALongEvaluationCanBeInterrupted(t *testing.T) {
 	}
 	interrupt := make(chan struct{})
 	close(interrupt)
-	if e.Interrupt = interrupt; !math.IsNaN(e.Evaluate(m.Start, nil)) {
+	e.Interrupt = interrupt
+	if !math.IsNaN(e.Evaluate(m.Start, nil)) {
 		t.Error("the evaluation ran to its end")
 	}
 }

@@ -104,7 +104,8 @@ func TestSundayIsAlsoSeven(t *testing.T) {
 	} {
 		var days []string
 		for at := time.Date(2027, 1, 4, 0, 0, 0, 0, time.UTC); ; { // a Monday
-			if at = testkit.Must(Next("0 12 * * "+field, time.UTC, at))(t); at.Day() > 10 {
+			at = testkit.Must(Next("0 12 * * "+field, time.UTC, at))(t)
+			if at.Day() > 10 {
 				break
 			}
 			days = append(days, at.Format("Mon"))

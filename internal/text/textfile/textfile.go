@@ -133,7 +133,8 @@ func otherCodePage(text string) int {
 		} else if r != last {
 			run++
 		}
-		if last = r; run == suspicious {
+		last = r
+		if run == suspicious {
 			return at
 		}
 	}

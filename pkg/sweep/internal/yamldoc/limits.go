@@ -41,7 +41,8 @@ func (d *Document) checkExpansion(root *yaml.Node) {
 			blame = node
 		}
 		node = Resolved(node)
-		if size += 1 + len(node.Value); size > maxExpandedBytes {
+		size += 1 + len(node.Value)
+		if size > maxExpandedBytes {
 			d.Fail(blame, "with its aliases written out, the file is larger than the limit of %s", humanize.IBytes(maxExpandedBytes))
 		}
 		if depth > MaxNesting {
