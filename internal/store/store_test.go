@@ -328,3 +328,12 @@ func BenchmarkMillionResults(b *testing.B) {
 		}
 	})
 }
+
+// The place of a migration among the files is its format version.
+func TestEachMigrationHasTheNumberOfItsFormat(t *testing.T) {
+	for k, file := range testkit.Must(os.ReadDir("migrations"))(t) {
+		if !strings.HasPrefix(file.Name(), fmt.Sprintf("%03d_", k+1)) {
+			t.Errorf("%s makes format %d", file.Name(), k+1)
+		}
+	}
+}
