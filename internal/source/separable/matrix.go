@@ -1,5 +1,10 @@
 package separable
 
+import (
+	"math"
+	"slices"
+)
+
 // An entry is one coefficient of a sparse matrix.
 type entry struct {
 	row, column int32
@@ -17,6 +22,8 @@ type strip struct {
 	row, column int32
 	direction   direction
 	weights     []float64
+	// uniform says that all weights are equal, so that only the first has to be read.
+	uniform bool
 }
 
 // A direction is the step from one entry of a strip to the next.
@@ -111,6 +118,7 @@ func (m *matrix) takeStrips(entries []entry, minLength int, directions ...direct
 			for k := range s.weights {
 				s.weights[k] = entries[k].weight
 			}
+			s.uniform = !slices.ContainsFunc(s.weights, func(w float64) bool { return math.Float64bits(w) != math.Float64bits(s.weights[0]) })
 			m.strips = append(m.strips, s)
 		}
 		entries = entries[length:]
@@ -146,11 +154,14 @@ func (m *matrix) addTransposedProduct(x, y []float64) {
 
 // add adds weights[k]·from[k·fromStep] to to[k·toStep].
 func (s *strip) add(to, from []float64, toStep, fromStep int32) {
-	kernel := addProducts
-	if toStep == 0 {
-		kernel = addDot
-	} else if fromStep == 0 {
-		kernel = addMultiple
+	switch n := len(s.weights); {
+	case toStep == 0:
+		addDot.Run(n, to, s.weights, from, to)
+	case fromStep == 0:
+		addMultiple.Run(n, to, s.weights, from, to)
+	case s.uniform:
+		addMultiple.Run(n, to, from, s.weights, to)
+	default:
+		addProducts.Run(n, to, s.weights, from, to)
 	}
-	kernel.Run(len(s.weights), to, s.weights, from, to)
 }
