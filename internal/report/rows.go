@@ -1,6 +1,7 @@
 package report
 
 import (
+	"io"
 	"slices"
 
 	"github.com/cgsweep/cgsweep/internal/report/table"
@@ -93,10 +94,19 @@ func measureColumns(measures []string) (columns []csvColumn) {
 	return columns
 }
 
-// runRows is results.csv. It has a row for each result on the given instances,
-// ordered by instance and then by solver.
+// WriteResults writes results.csv alone.
+func WriteResults(w io.Writer, results *compare.Results) error {
+	return resultRows(results, results.Measures(), results.AllInstances()).WriteCSV(w)
+}
+
 func (rt runTables) runRows(instances []int) table.Table {
-	columns := csvColumns(rt.results, rt.measures)
+	return resultRows(rt.results, rt.measures, instances)
+}
+
+// resultRows is results.csv. It has a row for each result on the given instances,
+// ordered by instance and then by solver.
+func resultRows(results *compare.Results, measures []string, instances []int) table.Table {
+	columns := csvColumns(results, measures)
 	t := table.Table{Name: resultsTable}
 	for _, c := range columns {
 		t.Columns = append(t.Columns, table.Column{Key: c.key})
@@ -104,8 +114,8 @@ func (rt runTables) runRows(instances []int) table.Table {
 	t.Rows = func(yield func([]table.Cell) bool) {
 		cells := make([]table.Cell, len(columns))
 		for _, i := range instances {
-			for s := range rt.results.Solvers {
-				row := resultRow{&rt.results.Solvers[s], &rt.results.Instances[i], rt.results.Run(s, i)}
+			for s := range results.Solvers {
+				row := resultRow{&results.Solvers[s], &results.Instances[i], results.Run(s, i)}
 				if row.run == nil {
 					continue
 				}

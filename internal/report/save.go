@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
@@ -17,6 +18,8 @@ const (
 	htmlFile    = "report.html"
 	figuresDir  = "figures"
 	tablesDir   = "tables"
+	// sweepFile is not sweep.yaml, because that may be the user's own file in the same folder.
+	sweepFile = "sweep-as-run.yaml"
 )
 
 // setupFiles hold the paragraph on the experimental setup, and its references.
@@ -55,6 +58,9 @@ func (r *Report) Save(ctx context.Context, dir string, author Author) (kept []st
 	if plain.setup != nil {
 		files = append(files, textFile(setupFiles[0], latex.setup.LaTeX(true)), textFile(setupFiles[1], plain.setup.Markdown()), textFile(setupFiles[2], plain.setup.BibTeX()))
 	}
+	if text := sweepTexts(r.results); text != "" {
+		files = append(files, textFile(sweepFile, text))
+	}
 	for _, t := range latex.tables {
 		files = append(files, r.tableFile(t))
 	}
@@ -65,6 +71,17 @@ func (r *Report) Save(ctx context.Context, dir string, author Author) (kept []st
 		return nil, err
 	}
 	return tidy(dir, author, files, optionalFiles())
+}
+
+// sweepTexts returns the files of the stored sweeps, each as one YAML document.
+func sweepTexts(results *compare.Results) string {
+	var texts []string
+	for _, source := range results.Sources {
+		if source.Text != "" {
+			texts = append(texts, source.Text)
+		}
+	}
+	return strings.Join(texts, "\n---\n")
 }
 
 // Overwrites reports whether saving a report into dir would replace the file.
@@ -78,7 +95,7 @@ func Overwrites(dir, path string) bool {
 
 // optionalFiles names every file that only some reports have.
 func optionalFiles() []string {
-	all := slices.Clone(setupFiles)
+	all := append(slices.Clone(setupFiles), sweepFile)
 	for _, name := range tableNames() {
 		all = append(all, tableFileName(name))
 	}

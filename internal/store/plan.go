@@ -36,9 +36,10 @@ type Plan struct {
 }
 
 // NewPlan returns the plan of a sweep that was loaded or parsed.
-func NewPlan(s *sweep.Sweep) (*Plan, error) { return newPlan(s, s.Content) }
+func NewPlan(s *sweep.Sweep) (*Plan, error) { return NewPlanWith(s, s.Content) }
 
-func newPlan(s *sweep.Sweep, contents problem.Contents) (_ *Plan, err error) {
+// NewPlanWith is [NewPlan] for a sweep that was decoded, and so does not hold its files.
+func NewPlanWith(s *sweep.Sweep, contents problem.Contents) (_ *Plan, err error) {
 	plan := &Plan{Sweep: s, Numerics: solver.NumericsVersion, Contents: contents}
 	for _, entry := range s.Solvers {
 		compiled, err := task.NewSolver(entry.Spec)

@@ -110,7 +110,7 @@ func upToDate(plan *Plan) *Plan {
 	if plan.Numerics == solver.NumericsVersion {
 		return plan
 	}
-	if current, err := newPlan(plan.Sweep, plan.Contents); err == nil {
+	if current, err := NewPlanWith(plan.Sweep, plan.Contents); err == nil {
 		return current
 	}
 	plan.Numerics = solver.NumericsVersion

@@ -27,6 +27,8 @@ func NewCommand() *cobra.Command {
 		newDiffCommand(),
 		newDeleteCommand(),
 		newBackupCommand(),
+		newExportCommand(),
+		newVerifyCommand(),
 		newSolveCommand(),
 		newMethodsCommand(),
 		newSearchesCommand(),

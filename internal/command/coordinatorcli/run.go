@@ -1,6 +1,7 @@
 package coordinatorcli
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"path/filepath"
@@ -8,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cgsweep/cgsweep/internal/cluster/launch"
+	"github.com/cgsweep/cgsweep/internal/cluster/status"
 	"github.com/cgsweep/cgsweep/internal/cluster/wait"
 	"github.com/cgsweep/cgsweep/internal/command/startup"
 	"github.com/cgsweep/cgsweep/internal/report"
@@ -87,15 +89,16 @@ unless --listen asks for one.`,
 	return cmd
 }
 
-// runSweep returns nil once every task has a stored result.
-func runSweep(cmd *cobra.Command, svc *launch.Service, plan *store.Plan, fresh bool) error {
+// computeSweep works on a sweep until it is finished or stopped. It returns the sweep's
+// last state, which has no tasks if the sweep did not begin.
+func computeSweep(cmd *cobra.Command, svc *launch.Service, plan *store.Plan, fresh bool) (status.Sweep, error) {
 	ctx := cmd.Context()
 	if err := svc.Start(ctx); err != nil {
-		return err
+		return status.Sweep{}, err
 	}
 	begun, err := svc.Coordinator.Submit(ctx, plan, fresh)
 	if err != nil {
-		return err
+		return status.Sweep{}, err
 	}
 	warnOfReplacing(cmd, begun, fresh)
 	progress := newProgress(cmd, begun.Summary)
@@ -109,8 +112,14 @@ func runSweep(cmd *cobra.Command, svc *launch.Service, plan *store.Plan, fresh b
 	})
 	last, lookupErr := svc.Coordinator.Sweep(plan.Name)
 	progress.end(last)
-	if err == nil && (lookupErr != nil || last.State == store.Finished) {
-		return lookupErr
+	return last, cmp.Or(err, lookupErr)
+}
+
+// runSweep returns nil once every task has a stored result.
+func runSweep(cmd *cobra.Command, svc *launch.Service, plan *store.Plan, fresh bool) error {
+	last, err := computeSweep(cmd, svc, plan, fresh)
+	if last.Tasks == 0 || err == nil && last.State == store.Finished {
+		return err
 	}
 
 	again := "the same command again"

@@ -13,7 +13,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/command/workercli"
 )
 
-// addServiceFlags adds the flags that run and serve share.
+// addServiceFlags adds the flags that run, serve and verify share.
 func addServiceFlags(cmd *cobra.Command, config *launch.Config, listenDefault string) {
 	flags := cmd.Flags()
 	flags.IntVar(&config.Local.Slots, "workers", worker.DefaultSlots(), "run `N` tasks at once in this process; with 0, only workers that join run tasks")
@@ -31,7 +31,7 @@ func addServiceFlags(cmd *cobra.Command, config *launch.Config, listenDefault st
 // openService completes config from the command's other flags, and opens the
 // service. The caller must close it.
 func openService(cmd *cobra.Command, config launch.Config) (*launch.Service, error) {
-	config.Dir, config.Log = dataDir(cmd), startup.Logger(cmd)
+	config.Dir, config.Log = cmp.Or(config.Dir, dataDir(cmd)), startup.Logger(cmd)
 	config.Local.Memory = cmp.Or(config.Local.Memory, worker.DefaultMemory())
 	checkpoints := &config.Local.Checkpoints
 	checkpoints.Dir, checkpoints.Log = workercli.CheckpointDir(checkpoints.Dir, launch.DefaultCheckpoints(config.Dir)), config.Log

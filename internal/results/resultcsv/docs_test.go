@@ -17,7 +17,7 @@ func TestTheTablesInTheManualAreRead(t *testing.T) {
 	}
 	var lastRuns []string
 	for _, block := range regexp.MustCompile("(?s)```csv\n(.*?)```").FindAllSubmatch(page, -1) {
-		r, err := parse("r.csv", string(block[1]), textfile.UnknownMark)
+		r, err := Parse("r.csv", string(block[1]), textfile.UnknownMark)
 		if err != nil {
 			t.Fatalf("%s\n%v", block[1], err)
 		}

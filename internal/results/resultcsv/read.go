@@ -29,7 +29,7 @@ func Read(path string, decimal textfile.Mark) (*compare.Results, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
-	results, err := parse(sourceName(path), text, decimal)
+	results, err := Parse(sourceName(path), text, decimal)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -54,7 +54,8 @@ func solverName(source string) string {
 	return name
 }
 
-func parse(source, text string, decimal textfile.Mark) (*compare.Results, error) {
+// Parse is [Read] for the text of a file, which has the name source.
+func Parse(source, text string, decimal textfile.Mark) (*compare.Results, error) {
 	builder := compare.NewBuilder(source)
 	source = builder.Results().Name() // which is safe to print
 	sheet, err := findSheet(source, text)

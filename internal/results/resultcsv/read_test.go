@@ -201,7 +201,7 @@ func TestANumberIsReadRightOrRefused(t *testing.T) {
 			text += marks[0] + decimals
 		}
 		want, _ := strconv.ParseFloat(fmt.Sprint(whole, ".", decimals), 64)
-		r, err := parse("r.csv", "solver;problem;n;CPU\na;p;1;"+text, textfile.UnknownMark)
+		r, err := Parse("r.csv", "solver;problem;n;CPU\na;p;1;"+text, textfile.UnknownMark)
 		if err != nil && !strings.Contains(err.Error(), "may mean") || err == nil && r.Run(0, 0).CPUSeconds != want {
 			t.Fatalf("%s is not read as %v: %v", text, want, err)
 		}
@@ -218,7 +218,7 @@ func FuzzParse(f *testing.F) {
 	f.Add("Problem,x0,NI,,NF\n,,A,B,A,B\np,1,1,2,3,4\n,2,1,2,3,4")
 	f.Add("x\nMethod;Function;Dim;NI;CPU;f;\n'=a;\"b\";1.000;F;0,5;NaN;\nTotal;;;1\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		r, err := parse("r.csv", text, textfile.UnknownMark)
+		r, err := Parse("r.csv", text, textfile.UnknownMark)
 		if err != nil {
 			return
 		}

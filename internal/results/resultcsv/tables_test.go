@@ -13,7 +13,7 @@ import (
 func checkDumps(t *testing.T, want string, texts map[string]string) {
 	t.Helper()
 	for name, text := range texts {
-		if r, err := parse("r.csv", text, textfile.UnknownMark); err != nil {
+		if r, err := Parse("r.csv", text, textfile.UnknownMark); err != nil {
 			t.Errorf("%s: %v", name, err)
 		} else if got := dump(r); got != want {
 			t.Errorf("%s:\n%s", name, got)
@@ -93,12 +93,12 @@ func TestStartingPointsTellRowsApart(t *testing.T) {
 
 func TestABareFIsTheFinalValueUnlessItCounts(t *testing.T) {
 	for _, value := range []string{"0.5", "0", "29"} {
-		r, err := parse("r.csv", "problem,FR_ITR,FR_F,HS_ITR,HS_F\np,30,"+value+",20,45\n", textfile.UnknownMark)
+		r, err := Parse("r.csv", "problem,FR_ITR,FR_F,HS_ITR,HS_F\np,30,"+value+",20,45\n", textfile.UnknownMark)
 		if err != nil || fmt.Sprint(r.Run(0, 0).F, r.Run(1, 0).F, r.Run(1, 0).FEvals) != value+" 45 NaN" {
 			t.Errorf("FR_F = %s: %v", value, err)
 		}
 	}
-	r, err := parse("r.csv", "problem,‖∇f‖,#f,f*,iter\np,0.5,7,9,3\n", textfile.UnknownMark)
+	r, err := Parse("r.csv", "problem,‖∇f‖,#f,f*,iter\np,0.5,7,9,3\n", textfile.UnknownMark)
 	if err != nil || r.Run(0, 0).GradNorm != 0.5 || r.Run(0, 0).FEvals != 7 || r.Run(0, 0).F != 9 {
 		t.Errorf("headings with signs: %v", err)
 	}
@@ -107,7 +107,7 @@ func TestABareFIsTheFinalValueUnlessItCounts(t *testing.T) {
 func checkRefusals(t *testing.T, cases map[string]string) {
 	t.Helper()
 	for text, want := range cases {
-		if _, err := parse("r.csv", text, textfile.UnknownMark); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := Parse("r.csv", text, textfile.UnknownMark); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q:\n got %v\nwant %s", text, err, want)
 		}
 	}
@@ -136,7 +136,7 @@ func TestAColumnThatMayBeTheStatusIsNeverPassedOver(t *testing.T) {
 		"problem,NI/NF/flag\np,1/2/3\n":                    `if "flag" is it`,
 	})
 	for _, text := range []string{table("seed", "0", "1"), table("m", "5", "11"), table("error", "1e-9", "0"), table("status,convex", "ok,no", "ok,no")} {
-		if _, err := parse("r.csv", text, textfile.UnknownMark); err != nil {
+		if _, err := Parse("r.csv", text, textfile.UnknownMark); err != nil {
 			t.Errorf("%q: %v", text, err)
 		}
 	}
@@ -187,8 +187,8 @@ func TestWideAndLongTablesGiveTheSameResults(t *testing.T) {
 				wide += delimiter + ni + delimiter + nf
 			}
 		}
-		want, _ := parse("r.csv", long, textfile.UnknownMark)
-		if got, err := parse("r.csv", wide, textfile.UnknownMark); err != nil || dump(got) != dump(want) {
+		want, _ := Parse("r.csv", long, textfile.UnknownMark)
+		if got, err := Parse("r.csv", wide, textfile.UnknownMark); err != nil || dump(got) != dump(want) {
 			t.Fatalf("%s\n%v", wide, err)
 		}
 	})
@@ -196,7 +196,7 @@ func TestWideAndLongTablesGiveTheSameResults(t *testing.T) {
 
 func TestARunThatEndsAtNoFiniteValueIsNotSolved(t *testing.T) {
 	for _, ending := range []string{"NaN,NaN", "1,nan", "Inf,1", "-Inf,0", "-nan(ind),1", "F,F"} {
-		r, err := parse("r.csv", "problem,iter,fval,gnorm\np,3,"+ending+"\nq,90,3983.8,-\n", textfile.UnknownMark)
+		r, err := Parse("r.csv", "problem,iter,fval,gnorm\np,3,"+ending+"\nq,90,3983.8,-\n", textfile.UnknownMark)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -205,7 +205,7 @@ func TestARunThatEndsAtNoFiniteValueIsNotSolved(t *testing.T) {
 		}
 	}
 	// Beside a status, NaN may only mean that the program gave no value.
-	r, err := parse("r.csv", "problem,status,iter,fval\np,ok,3,NaN\n", textfile.UnknownMark)
+	r, err := Parse("r.csv", "problem,status,iter,fval\np,ok,3,NaN\n", textfile.UnknownMark)
 	if err != nil || !r.Run(0, 0).Solved() || !strings.Contains(fmt.Sprint(r.Remarks), "solved by its status, although") {
 		t.Errorf("%v, %v", r, err)
 	}
@@ -222,7 +222,7 @@ func TestTheBarsOfANormSeparateNoCells(t *testing.T) {
 		"Problem n FR PRP\nIter ||g|| Iter ||g||\np 10 12 0.5 11 0.25\n",
 		"| | | FR | | PRP | |\n| Problem | n | Iter | \\|\\|g\\|\\| | Iter | \\|g\\| |\n| p | 10 | 12 | 0.5 | 11 | 0.25 |\n",
 	} {
-		r, err := parse("r.tex", text, textfile.UnknownMark)
+		r, err := Parse("r.tex", text, textfile.UnknownMark)
 		if err != nil || fmt.Sprint(r.Run(0, 0).Iterations, r.Run(0, 0).GradNorm, r.Run(1, 0).Iterations, r.Run(1, 0).GradNorm) != "12 0.5 11 0.25" {
 			t.Errorf("%s%v", text, err)
 		}
