@@ -51,11 +51,11 @@ func NewRun(o *messages.Outcome, unknown Set, measures []string) *Run {
 func (run *Run) Set(o *messages.Outcome, unknown Set, measures []string) {
 	*run = Run{Claims: o.Claims.Results()}
 	for k := range All {
-		switch c := &All[k]; {
-		case c.Kind == Packed:
-		case c.Kind == Text:
+		switch c := &All[k]; c.Kind {
+		case Packed:
+		case Text:
 			c.SetText(run, *c.inOutcome(o).text)
-		case c.Kind == Count:
+		case Count:
 			c.SetNumber(run, float64(max(*c.inOutcome(o).count, c.Default)), !unknown.has(k))
 		default:
 			c.SetNumber(run, *c.inOutcome(o).number, true)
