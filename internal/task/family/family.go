@@ -138,5 +138,5 @@ func relativesOf(p Problem) string {
 	if k := slices.IndexFunc(relatives(), func(r *regexp.Regexp) bool { return r.MatchString(key) }); k >= 0 {
 		return relatives()[k].String()
 	}
-	return ""
+	return key // the collections spell one problem as arwhead and as ARWHEAD
 }

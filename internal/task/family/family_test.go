@@ -47,7 +47,7 @@ func TestRelativesInThePublishedCollections(t *testing.T) {
 	var want []int
 	for family, members := range []string{
 		"ext-rosenbrock, Generalized Rosenbrock, ROSENBR, GENROSE, EXTROSNB", "dixmaana, dixmaanl, DIXMAANP", "CURLY10, SCURLY30, curly20",
-		"cosine, SSCOSINE", "sine", "ext-powell, POWELLSG", "powell-badly-scaled", "PALMER1C, PALMER8C", "tridia", "gen-tridiagonal-1, ext-tridiagonal-2",
+		"cosine, SSCOSINE", "sine", "ext-powell, POWELLSG", "powell-badly-scaled", "PALMER1C, PALMER8C", "tridia, TRIDIA", "gen-tridiagonal-1, ext-tridiagonal-2",
 	} {
 		for name := range strings.SplitSeq(members, ", ") {
 			problems, want = append(problems, Problem{Label: name}), append(want, family)
