@@ -1,4 +1,4 @@
-# Targets: coordinator (the default), worker and cli. See docs/compose.md.
+# Targets: coordinator (the default), worker and cli. See docs/cluster/compose.md.
 ARG BUILDER_IMAGE=golang:1.26
 ARG PROGRAM_IMAGE=
 

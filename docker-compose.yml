@@ -1,7 +1,7 @@
 # docker compose up -d --scale worker=4
 # docker compose run --rm cli submit quickstart --wait
 #
-# docs/compose.md has the rest.
+# docs/cluster/compose.md has the rest.
 
 x-build: &build
   context: .

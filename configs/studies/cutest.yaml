@@ -1,4 +1,4 @@
-# The instances on which solvers are compared with CG_DESCENT; see docs/performance.md.
+# The instances on which solvers are compared with CG_DESCENT; see docs/project/performance.md.
 # It needs the SIF files: give their folder as --sif-dir, or set MASTSIF.
 description: 240 unconstrained CUTEst problems with n up to 2,600. Needs a folder of SIF files.
 

@@ -1,4 +1,4 @@
-# The instances on which our solvers are compared with CG_DESCENT; see docs/performance.md.
+# The instances on which our solvers are compared with CG_DESCENT; see docs/project/performance.md.
 description: The solvers default and robust on Andrei's 92 bounded problems at n = 1000 and 10,000.
 
 methods: [default, robust]

@@ -1,4 +1,4 @@
-# What the five papers prove about their directions; see docs/papers.md.
+# What the five papers prove about their directions; see docs/project/reproduced-studies.md.
 description: The theorems of the five papers, checked on every iteration.
 
 methods:

@@ -63,7 +63,7 @@ func TestIntegrationArchiveRunsOutsideTheCheckout(t *testing.T) {
 		t.Errorf("SHA256SUMS: got %q, want %q", got, want)
 	}
 	run(t, dist, nil, "tar", "-xzf", name+".tar.gz")
-	for _, member := range []string{"LICENSE", "docs/install.md", "licences/go/LICENSE", "licences/gonum.org/v1/gonum/LICENSE"} {
+	for _, member := range []string{"LICENSE", "docs/guides/install.md", "licences/go/LICENSE", "licences/gonum.org/v1/gonum/LICENSE"} {
 		if _, err := os.Stat(filepath.Join(dist, name, member)); err != nil {
 			t.Error(err)
 		}
@@ -71,7 +71,7 @@ func TestIntegrationArchiveRunsOutsideTheCheckout(t *testing.T) {
 	checkInstalled(t, filepath.Join(dist, name), "v1.2.3")
 }
 
-// The command is that of docs/install.md. Git is kept to local files, and the
+// The command is that of docs/guides/install.md. Git is kept to local files, and the
 // dependencies come from the local module cache.
 func TestIntegrationGoInstallFromALocalGitURL(t *testing.T) {
 	scratch := t.TempDir()

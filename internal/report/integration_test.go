@@ -133,7 +133,7 @@ report: {latex: {my_β: '$\beta_k^{\text{new}}$'}, figure_size: 8cm}`,
 
 func TestIntegrationManuscriptPageCompilesAsPrinted(t *testing.T) {
 	block := func(language string) string {
-		_, rest, _ := strings.Cut(read(t, "../../docs/manuscript.md"), "```"+language+"\n")
+		_, rest, _ := strings.Cut(read(t, "../../docs/guides/manuscript.md"), "```"+language+"\n")
 		text, _, _ := strings.Cut(rest, "```")
 		return text
 	}

@@ -78,7 +78,7 @@ func TestBitsArePinnedToTheNumericsVersionWithFiles(t *testing.T) {
 		}
 		sum := sha256.Sum256(fmt.Appendf(nil, "%x %x %x %x", x, f, grad, measures))
 		if got := fmt.Sprintf("%x", sum[:8]); got != want[name] {
-			t.Errorf("%s: got %s, want %s; if the change is intended, see docs/contributing.md", name, got, want[name])
+			t.Errorf("%s: got %s, want %s; if the change is intended, see docs/project/contributing.md", name, got, want[name])
 		}
 	}
 }

@@ -147,7 +147,7 @@ func TestBitsArePinnedToTheNumericsVersion(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	const advice = "if that is intended, see docs/contributing.md and run: go test ./internal/task -run BitsArePinned -update"
+	const advice = "if that is intended, see docs/project/contributing.md and run: go test ./internal/task -run BitsArePinned -update"
 	for line := range strings.Lines(string(testkit.OrPanic(os.ReadFile(path)))) {
 		sum, label, _ := strings.Cut(strings.TrimSpace(line), " ")
 		if got[label] != sum {

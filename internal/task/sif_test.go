@@ -35,7 +35,7 @@ func TestBitsArePinnedToTheNumericsVersionForSIFFiles(t *testing.T) {
 			fmt.Fprintf(hash, "%x %x\n", x, grad)
 		}
 		if got := fmt.Sprintf("%x", hash.Sum(nil)[:8]); got != c.want {
-			t.Errorf("%s at size %v has the hash %s; if that change is intended, see docs/contributing.md", c.file, c.size, got)
+			t.Errorf("%s at size %v has the hash %s; if that change is intended, see docs/project/contributing.md", c.file, c.size, got)
 		}
 	}
 }

@@ -58,7 +58,7 @@ func (r *rig) randomSearch(t *testing.T, plan *tuning.Plan) tunable.Values {
 	return settings[slices.Index(scores, slices.Min(scores))]
 }
 
-// This gives the figures of docs/tuning.md.
+// This gives the figures of docs/guides/tuning.md.
 func TestAgainstRandomSearch(t *testing.T) {
 	if *seeds == 0 {
 		t.Skip("it takes minutes; give -seeds")

@@ -249,7 +249,7 @@ problems: {restore: photos/houses.png, noise: [0.1, 0.7]}`})
 }
 
 func TestTheManualsLineFit(t *testing.T) {
-	page := manual(t, "data.md")
+	page := manual(t, "guides/data.md")
 	block := func(language string) string {
 		return regexp.MustCompile("(?s)```" + language + "\n(.*?)```").FindStringSubmatch(page)[1]
 	}
@@ -267,7 +267,7 @@ func TestTheManualsLogisticRegressionsAndRandomData(t *testing.T) {
 		"flowers.csv": "id,length,width,species\n1,1,0,setosa\n2,0,2,virginica\n",
 		"flowers.svm": "+1 1:1\n-1 2:2\n",
 	}
-	examples := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(manual(t, "data.md"), -1)
+	examples := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllStringSubmatch(manual(t, "guides/data.md"), -1)
 	for _, example := range examples[1:3] {
 		files["sweep.yaml"] = example[1]
 		s := mustLoadFolder(t, files)

@@ -26,7 +26,7 @@ func manual(t *testing.T, name string) string {
 // An example ends with its task count, and a text block after it lists its
 // solvers. One without a count is a mistake, and the text block is its message.
 func TestTheManualsExamples(t *testing.T) {
-	blocks := regexp.MustCompile("(?s)```(\\w+)\n(.*?)```").FindAllStringSubmatch(manual(t, "sweep-files.md"), -1)
+	blocks := regexp.MustCompile("(?s)```(\\w+)\n(.*?)```").FindAllStringSubmatch(manual(t, "reference/sweep-files.md"), -1)
 	if len(blocks) == 0 {
 		t.Fatal("found no examples")
 	}
@@ -62,7 +62,7 @@ func TestTheManualsExamples(t *testing.T) {
 }
 
 func TestTheManualHasEveryKeyAndLimit(t *testing.T) {
-	page := manual(t, "sweep-files.md") + manual(t, "reports.md")
+	page := manual(t, "reference/sweep-files.md") + manual(t, "reference/reports.md")
 	for _, key := range slices.Concat(sweepKeys, reportKeys, stopKeys, yamldoc.RangeKeys[1:], methodKeys, problemKeys) {
 		if !strings.Contains(page, "`"+key+"`") {
 			t.Errorf("the key %s is missing", key)

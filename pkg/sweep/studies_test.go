@@ -58,7 +58,7 @@ func runStudy(t *testing.T, name string, tasks int) (*Sweep, []messages.Outcome)
 	return s, outcomes
 }
 
-// checkTotalsInManual keeps docs/papers.md true: it must have a row for each
+// checkTotalsInManual keeps docs/project/reproduced-studies.md true: it must have a row for each
 // solver, with the totals over the instances that all solved.
 func checkTotalsInManual(t *testing.T, s *Sweep, outcomes []messages.Outcome) {
 	t.Helper()
@@ -77,8 +77,8 @@ func checkTotalsInManual(t *testing.T, s *Sweep, outcomes []messages.Outcome) {
 	}
 	for i, total := range totals {
 		row := fmt.Sprintf("| %s | %d | %s | %s |", s.Solvers[i].Label, total.solved, humanize.Comma(total.iterations), humanize.Comma(total.evaluations))
-		if !strings.Contains(manual(t, "papers.md"), row) {
-			t.Errorf("docs/papers.md lacks the row %s", row)
+		if !strings.Contains(manual(t, "project/reproduced-studies.md"), row) {
+			t.Errorf("docs/project/reproduced-studies.md lacks the row %s", row)
 		}
 	}
 }

@@ -5,7 +5,7 @@
 // and [Parse] find every mistake before anything runs, and [Sweep.Task] names
 // any task without building the others.
 //
-// docs/sweep-files.md describes the file.
+// docs/reference/sweep-files.md describes the file.
 package sweep
 
 import (

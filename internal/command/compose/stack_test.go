@@ -87,12 +87,12 @@ func (s *stack) compose(t *testing.T, args ...string) string {
 	return s.run(t, slices.Concat(s.tool, args)...)
 }
 
-// documented returns the words of a command, which docs/compose.md must show.
+// documented returns the words of a command, which docs/cluster/compose.md must show.
 func (s *stack) documented(t *testing.T, command string) []string {
 	t.Helper()
-	page, err := os.ReadFile("../../../docs/compose.md")
+	page, err := os.ReadFile("../../../docs/cluster/compose.md")
 	if err != nil || !strings.Contains(string(page), "docker compose "+command) {
-		t.Fatalf("docs/compose.md does not show %q (%v)", command, err)
+		t.Fatalf("docs/cluster/compose.md does not show %q (%v)", command, err)
 	}
 	return slices.Concat(s.tool, strings.Fields(command))
 }

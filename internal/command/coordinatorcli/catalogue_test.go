@@ -128,7 +128,7 @@ func setTable(set []problem.Definition) string {
 
 func TestCataloguePagesAreCurrent(t *testing.T) {
 	const marker = "<!-- Generated from the catalogue: go test ./internal/command/coordinatorcli -run CataloguePages -update -->\n\n"
-	for path, table := range map[string]string{"../../../docs/methods.md": methodsTable(), "../../../docs/problems.md": problemsTable()} {
+	for path, table := range map[string]string{"../../../docs/reference/methods.md": methodsTable(), "../../../docs/reference/problems.md": problemsTable()} {
 		page, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)

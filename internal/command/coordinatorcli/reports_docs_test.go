@@ -23,7 +23,7 @@ func coordinator(t *testing.T, arguments string) string {
 }
 
 func TestReportsPageRunsAsPrinted(t *testing.T) {
-	page, err := os.ReadFile("../../../docs/reports.md")
+	page, err := os.ReadFile("../../../docs/reference/reports.md")
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -97,7 +97,7 @@ func initialDiagonal(kind Kind, all []pair) []float64 {
 	return diagonal
 }
 
-// adaptiveDiagonal follows the formulas in docs/memory.md.
+// adaptiveDiagonal follows the formulas in docs/reference/memory.md.
 func adaptiveDiagonal(all []pair) []float64 {
 	n := len(all[0].s)
 	ones := slices.Repeat([]float64{1}, n)

@@ -11,7 +11,7 @@ import (
 )
 
 func TestTheTablesInTheManualAreRead(t *testing.T) {
-	page, err := os.ReadFile("../../../docs/other-results.md")
+	page, err := os.ReadFile("../../../docs/guides/other-results.md")
 	if err != nil {
 		t.Fatal(err)
 	}

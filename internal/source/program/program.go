@@ -1,5 +1,5 @@
-// Package program runs a user's objective or solver as a child process. docs/programs.md
-// describes it for users, and docs/protocol.md describes the messages.
+// Package program runs a user's objective or solver as a child process. docs/guides/programs.md
+// describes it for users, and docs/reference/protocol.md describes the messages.
 //
 // A [Pool] exists only where the machine's owner allows programs, and keeps the children
 // that are idle. Each task has a [Session], which borrows the children that the task

@@ -24,7 +24,7 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
-// TestMain lets this binary be a program too, written from docs/protocol.md.
+// TestMain lets this binary be a program too, written from docs/reference/protocol.md.
 func TestMain(m *testing.M) {
 	if len(os.Args) == 5 && os.Args[1] == "act" {
 		act(os.Args[2], testkit.OrPanic(os.Open(os.Args[3])), testkit.OrPanic(os.OpenFile(os.Args[4], os.O_WRONLY, 0)))

@@ -15,7 +15,7 @@ const protocolVersion = 1
 // A kind is the first number of a message. The second is the length of the rest in bytes.
 type kind uint64
 
-// The numbers are those of docs/protocol.md, and must never change.
+// The numbers are those of docs/reference/protocol.md, and must never change.
 const (
 	helloKind kind = iota + 1
 	resetKind

@@ -78,11 +78,11 @@ func TestTrueTheoremsShowNoViolationOnCUTEst(t *testing.T) {
 }
 
 func TestTheManualListsEveryClaim(t *testing.T) {
-	page := string(testkit.Must(os.ReadFile("../../../docs/claims.md"))(t))
+	page := string(testkit.Must(os.ReadFile("../../../docs/guides/claims.md"))(t))
 	for _, c := range published.All() {
 		row := fmt.Sprintf("| `%s` | `%s` | `%s` | %s |\n", strings.Join(c.Methods, "`, `"), c.Name, c.Test, c.Conditions())
 		if !strings.Contains(page, row) {
-			t.Errorf("docs/claims.md lacks the row %s", row)
+			t.Errorf("docs/guides/claims.md lacks the row %s", row)
 		}
 	}
 }

@@ -12,7 +12,7 @@ import (
 
 // The page's problems are not in this repository, so one of ours stands in for them.
 func TestCUTEstPageHasAValidSweepAndTheLimits(t *testing.T) {
-	page, standIn := read(t, "docs/cutest.md"), read(t, "internal/source/sif/testdata/FIT.SIF")
+	page, standIn := read(t, "docs/guides/cutest.md"), read(t, "internal/source/sif/testdata/FIT.SIF")
 	t.Chdir(t.TempDir())
 	write(t, "DIXMAANB.SIF", standIn)
 	if err := os.Mkdir("problems", 0o700); err != nil {

@@ -88,7 +88,7 @@ func TestReadmeRunsAsPrinted(t *testing.T) {
 }
 
 func TestNotationPageRunsAsPrinted(t *testing.T) {
-	page := read(t, "docs/notation.md")
+	page := read(t, "docs/reference/notation.md")
 	t.Chdir(t.TempDir())
 	write(t, "both.yaml", blocks(t, page, "yaml")[0])
 	if output := coordinator(t, "solve both.yaml --method damped-hs --problem smoothed --dimension 100"); !strings.Contains(output, "converged") {
@@ -97,7 +97,7 @@ func TestNotationPageRunsAsPrinted(t *testing.T) {
 }
 
 func TestSolverPageRunsAsPrinted(t *testing.T) {
-	page, program := read(t, "docs/solver.md"), filepath.Join(t.TempDir(), "main.go")
+	page, program := read(t, "docs/guides/go-library.md"), filepath.Join(t.TempDir(), "main.go")
 	write(t, program, blocks(t, page, "go")[0])
 	output, err := exec.CommandContext(t.Context(), "go", "run", program).CombinedOutput()
 	if want := blocks(t, page, "text")[0]; err != nil || string(output) != want {
@@ -121,7 +121,8 @@ func anchors(t *testing.T, page string) (all []string) {
 func TestLinksLeadSomewhere(t *testing.T) {
 	readme := read(t, "README.md")
 	pages, _ := filepath.Glob(root + "/docs/*.md")
-	for _, path := range append(pages, root+"/README.md") {
+	inFolders, _ := filepath.Glob(root + "/docs/*/*.md")
+	for _, path := range slices.Concat(pages, inFolders, []string{root + "/README.md"}) {
 		name := strings.TrimPrefix(filepath.ToSlash(path), root+"/")
 		if name != "README.md" && !strings.Contains(readme, "]("+name+")") {
 			t.Errorf("the README does not list %s", name)
@@ -140,7 +141,7 @@ func TestLinksLeadSomewhere(t *testing.T) {
 
 func TestImportsPointDownTheTableOfFolders(t *testing.T) {
 	const module = "github.com/cgsweep/cgsweep/"
-	rows := captures(t, "(?m)^\\| (`[^|]*`) \\|", read(t, "docs/architecture.md"))
+	rows := captures(t, "(?m)^\\| (`[^|]*`) \\|", read(t, "docs/project/architecture.md"))
 	// A package has the row of the folder that holds it.
 	row := func(path string) int {
 		for ; path != "."; path = filepath.ToSlash(filepath.Dir(path)) {

@@ -13,10 +13,10 @@ import (
 	"github.com/cgsweep/cgsweep/internal/testkit"
 )
 
-// compareWithCGDescent runs a study, checks that docs/performance.md has its figures, and
+// compareWithCGDescent runs a study, checks that docs/project/performance.md has its figures, and
 // returns what robust solved and its evaluations as a share of CG_DESCENT's.
 func compareWithCGDescent(t *testing.T, study, counts string) (solved int, ratio float64) {
-	page, theirs := read(t, "docs/performance.md"), testkit.Must(filepath.Abs(root+"/docs/"+counts))(t)
+	page, theirs := read(t, "docs/project/performance.md"), testkit.Must(filepath.Abs(root+"/docs/"+counts))(t)
 	t.Chdir(t.TempDir())
 	coordinator(t, "run "+study)
 	type row struct {
@@ -43,7 +43,7 @@ func compareWithCGDescent(t *testing.T, study, counts string) (solved int, ratio
 			want = fmt.Sprintf("| CG_DESCENT | %d | 1 |", total.Solved)
 		}
 		if !strings.Contains(page, want) {
-			t.Errorf("docs/performance.md lacks the row %s", want)
+			t.Errorf("docs/project/performance.md lacks the row %s", want)
 		}
 	}
 	return totals["robust"].Solved, versus["robust"].Ratio

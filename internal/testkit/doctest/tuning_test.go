@@ -7,7 +7,7 @@ import (
 )
 
 func TestTuningPageRunsAsPrinted(t *testing.T) {
-	page := read(t, "docs/tuning.md")
+	page := read(t, "docs/guides/tuning.md")
 	t.Chdir(t.TempDir())
 	write(t, "damped.yaml", blocks(t, page, "yaml")[0])
 	output := runCommands(t, page) + coordinator(t, "plan tune-sigma-c")

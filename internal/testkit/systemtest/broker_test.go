@@ -168,7 +168,7 @@ func TestIntegrationCredentialsFiles(t *testing.T) {
 		public(account), testkit.Must(accountClaims.Encode(operator))(t)))
 	s.startNATS("secured")
 
-	// The worker has the permissions that docs/cluster.md lists.
+	// The worker has the permissions that docs/cluster/running.md lists.
 	for name, permissions := range map[string]jwt.Permissions{"admin": {}, "worker": {
 		Pub: jwt.Permission{Allow: []string{
 			"lab.heartbeats", "lab.reports", "$JS.API.CONSUMER.INFO.lab-tasks.*", "$JS.API.CONSUMER.MSG.NEXT.lab-tasks.*",

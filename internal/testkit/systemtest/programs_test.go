@@ -45,7 +45,7 @@ func (s site) example(page, language string) (blocks []string) {
 }
 
 func (s site) buildC() {
-	s.write("quartic.c", s.example("protocol.md", "c")[0])
+	s.write("quartic.c", s.example("reference/protocol.md", "c")[0])
 	s.launch(exec.Command("cc", "-O2", "-Wall", "-Werror", "-o", "quartic", "quartic.c")).exits(0)
 }
 
@@ -74,15 +74,15 @@ func (s site) expectClose(what string, got, want []string) {
 
 func TestIntegrationProgramsPageRunsAsPrinted(t *testing.T) {
 	s := newSite(t)
-	code := s.example("programs.md", "python")
-	s.write("study.yaml", s.example("programs.md", "yaml")[0])
+	code := s.example("guides/programs.md", "python")
+	s.write("study.yaml", s.example("guides/programs.md", "yaml")[0])
 	s.write("heat.py", code[0])
 	s.write("theirs.py", code[1])
 	s.start("coordinator run study.yaml").exits(2).says("contains code")
 	if _, err := os.Stat(s.path("cgsweep-data")); err == nil {
 		t.Error("a refused sweep has made a data folder")
 	}
-	run := s.start("%s --python %s", s.example("programs.md", "sh")[0], python).exits(0)
+	run := s.start("%s --python %s", s.example("guides/programs.md", "sh")[0], python).exits(0)
 	output := strings.Join(strings.Fields(run.output()), " ")
 	if !regexp.MustCompile(`not reproducible to the bit.*calls between processes.*NumPy \d.*Python 3.*SciPy \d`).MatchString(output) || strings.Contains(output, "disagrees") {
 		t.Error(output)

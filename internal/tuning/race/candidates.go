@@ -11,7 +11,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/task/tunable"
 )
 
-// docs/tuning.md says how to measure the effect of a change to these numbers.
+// docs/guides/tuning.md says how to measure the effect of a change to these numbers.
 const (
 	// survivorShare is the part of a round that goes to earlier candidates.
 	survivorShare = 0.2
