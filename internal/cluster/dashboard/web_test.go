@@ -226,7 +226,7 @@ func TestReadersShareOneReport(t *testing.T) {
 }
 
 func TestEveryMetricIsDocumented(t *testing.T) {
-	page, err := os.ReadFile("../../../docs/cluster/dashboard.md")
+	page, err := os.ReadFile("../../../docs/cluster/schedules-and-dashboard.md")
 	if err != nil {
 		t.Fatal(err)
 	}

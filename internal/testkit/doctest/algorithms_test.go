@@ -10,7 +10,7 @@ import (
 )
 
 func TestEveryAlgorithmInTheManualSolvesItsProblems(t *testing.T) {
-	for page, count := range map[string]int{"docs/guides/new-method.md": 5, "docs/reference/algorithms.md": 1, "docs/reference/line-searches.md": 2, "docs/reference/memory.md": 1} {
+	for page, count := range map[string]int{"docs/guides/new-method.md": 5, "docs/reference/algorithms.md": 3, "docs/reference/memory.md": 1} {
 		examples := blocks(t, read(t, page), "yaml")
 		if len(examples) != count {
 			t.Errorf("%s has %d examples, want %d", page, len(examples), count)
