@@ -213,6 +213,14 @@ func (a *analysis) givenMetrics() []compare.Metric {
 	})
 }
 
+// shownMetrics are the given metrics that a table has by default. Times that are too
+// short to compare are left out, unless the verdict rests on them.
+func (a *analysis) shownMetrics(times compare.ShortCount) []compare.Metric {
+	return slices.DeleteFunc(a.givenMetrics(), func(m compare.Metric) bool {
+		return m == compare.CPUSeconds && times.TooShort() && !a.metric.Timed() && !slices.Contains(a.options.Columns, m.Key())
+	})
+}
+
 func (a *analysis) allMetrics() []compare.Metric {
 	if a.metric.IsFormula() {
 		return append(compare.Metrics(), a.metric)
@@ -260,4 +268,9 @@ func (a *analysis) name(plain string) string {
 		return plain
 	}
 	return texlabel.Embed(plain, latex)
+}
+
+// typesetLabel embeds the LaTeX label of a solver that is in no report.
+func typesetLabel(options Options, text string) string {
+	return (&analysis{options: options, embedLaTeX: true}).withSettings(label.Parse(text))
 }

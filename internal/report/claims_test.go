@@ -50,7 +50,7 @@ func TestFailuresAreCountedByCause(t *testing.T) {
 		sweep.Record(task, messages.Outcome{Status: solver.LineSearchFailed, Cause: why}, "cpu")
 	}
 	r := reportOn(t, sweep.Load())
-	expect(t, words(t, r, "solved"), "2 rounding in f, 1 line_search_failed, 1 no progress")
+	expect(t, words(t, r, "solved"), "2 rounding in f, 1 search failed, 1 no progress")
 	expect(t, printed(t, r, CSV, Layout{Table: "solved"}), ",4 line_search_failed,", `"2 f changes only by rounding, 1 line_search_failed, 1 no progress"`)
 	again := reportOn(t, comparetest.CSV(t, "r.csv", printed(t, r, CSV, Layout{Table: resultsTable})))
 	expect(t, words(t, again, "solved"), "2 rounding in f")

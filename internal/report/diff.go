@@ -123,7 +123,7 @@ func diffChanges(diff *compare.Diff) summary {
 		Columns: slices.Concat([]table.Column{solverColumn}, instanceColumns(diff.Shared), beforeAndAfter("status", "Status", false)),
 		Rows: func(yield func([]table.Cell) bool) {
 			for _, c := range diff.Changes {
-				row := append(appendInstance(texts(c.Solver), c.Instance), texts(string(c.Before.Status), string(c.After.Status))...)
+				row := append(appendInstance(texts(c.Solver), c.Instance, nil), texts(string(c.Before.Status), string(c.After.Status))...)
 				for _, m := range metrics {
 					row = append(row, exact(m.Of(c.Before)), exact(m.Of(c.After)))
 				}

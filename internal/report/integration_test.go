@@ -127,7 +127,7 @@ report: {latex: {my_β: '$\beta_k^{\text{new}}$'}, figure_size: 8cm}`,
 	lacks(t, command(t, dir, "bibtex", "paper"), "Warning")
 	command(t, dir, "pdflatex", "-halt-on-error", "paper.tex")
 	text := typeset(t, dir, "paper")
-	expect(t, text, "Experimental setup.", "lists them.", "Extended Rosenbrock", "Fletcher and C. M. Reeves")
+	expect(t, text, "Experimental setup.", "lists the problems.", "ext-rosenbrock", "Fletcher and C. M. Reeves")
 	lacks(t, text, "[?]", "??")
 }
 

@@ -21,6 +21,7 @@ func StoredOptions(results *compare.Results) (options Options) {
 		if _, err := results.FindBaseline(stored.Baseline); err != nil {
 			stored.Baseline = "" // a filter has left it out
 		}
+		stored.CUTEstEdition = "" // it is true only of its own sweep, from which the setup reads it
 		options = options.Or(stored)
 	}
 	return options

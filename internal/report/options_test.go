@@ -61,7 +61,7 @@ a,fit,2,converged,1
 	lacks(t, printed(t, r, CSV, Layout{Table: "psnr"}), "fit")
 }
 
-func TestOnlyTablesWithShortTimesCautionAboutThem(t *testing.T) {
+func TestShortTimesAreShownOnlyOnRequest(t *testing.T) {
 	results := comparetest.CSV(t, "t.csv", `solver,problem,n,status,NI,CPU
 a,photo,9,converged,4,0.2
 b,photo,9,converged,5,0.3
@@ -72,7 +72,12 @@ b,fit,2,converged,1,0.0002
 		results.Run(s, 0).Measures = map[string]float64{"psnr": 30}
 	}
 	r := reportOn(t, results)
-	expect(t, words(t, r, "results"), "too short to compare")
+	lacks(t, words(t, r, "results")+words(t, r, "totals"), "CPU")
+	expect(t, printed(t, r, CSV, Layout{Table: "totals"}), "cpu_seconds")
+	for _, options := range []Options{{Columns: []string{"cpu_seconds"}}, {Metric: "cpu_seconds"}} {
+		expect(t, words(t, reportWith(t, results, options), "results"), "0.00010", "too short to compare")
+	}
+	expect(t, words(t, r, "psnr"), "CPU")
 	lacks(t, words(t, r, "psnr"), "too short")
 }
 
@@ -121,4 +126,13 @@ func TestRerunKeepsWhatAReportWrote(t *testing.T) {
 	if kept := save(t, alone, dir, ByRun); len(kept) != 5 {
 		t.Errorf("with unknown authors, a run kept %v", kept)
 	}
+}
+
+func TestTracesTakeLabelsAndSize(t *testing.T) {
+	dir := t.TempDir()
+	options := Options{FigureSize: reportspec.Size{Width: 250, Height: 180}, LaTeX: map[string]string{"mine": `$\beta^{new}$`}}
+	_, err := SaveTraces(t.Context(), dir, options, Trace{Label: "mine sigma=0.1", Points: []TracePoint{{0, 9, 3, missing, 2}, {1, 1, 2, missing, 7}}})
+	testkit.Check(t, err)
+	expect(t, read(t, dir, "convergence-gradient.svg"), `width="250pt" height="180pt"`, ">new<")
+	expect(t, read(t, dir, "convergence-gradient.csv"), "\nmine sigma=0.1,0,3\n")
 }

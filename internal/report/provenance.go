@@ -23,7 +23,10 @@ type provenance struct{ *analysis }
 // study returns the report as the paragraph on the experimental setup sees it.
 func (pv provenance) study() setup.Study {
 	hasIntervals := slices.ContainsFunc(pv.others(), func(s int) bool { return !math.IsNaN(pv.comparisons[s].Low) })
-	return setup.Study{Results: pv.results, Metric: pv.metric, Timing: pv.timing, HasIntervals: hasIntervals, Name: pv.name}
+	return setup.Study{
+		Results: pv.results, Metric: pv.metric, Timing: pv.timing, HasIntervals: hasIntervals, Name: pv.name,
+		HasBestSettings: pv.best != nil, AllFormulas: pv.options.AllFormulas, Edition: pv.options.CUTEstEdition,
+	}
 }
 
 // problemList is the table of problems for a paper.

@@ -83,8 +83,8 @@ dimensions: [10]`)
 	r := reportOn(t, sweep.Load())
 
 	expect(t, strings.Join(strings.Fields(printed(t, r, Text, Layout{})), " "),
-		"tridia 10 10 20 11 1.00* 5* 10* 6* 1.00* F (non_finite) arwhead 10 error missing missing",
-		"fr 1 0 1 0 sls 1 0 0 1 hs 0 1 0 1 1 non_finite",
+		"tridia 10 10 20 11 1.00* 5* 10* 6* 1.00* F (not finite) arwhead 10 error missing missing",
+		"fr 1 0 1 0 sls 1 0 0 1 hs 0 1 0 1 1 not finite",
 		"fr and sls solved the most: 1 of 1 instance with a result from every solver.",
 		"Missing: 2 of 6 results.", "The first is fr on arwhead at n = 10: out of�[2J memory.",
 		"different CPUs (New and Old)", "the same stopping test", "sls is a reconstruction")
@@ -242,7 +242,7 @@ c,m,0.1,1,q,1,999
 func TestTraces(t *testing.T) {
 	dir := t.TempDir()
 	quadratic := Trace{Label: "newton", Points: []TracePoint{{0, 9, 3, 1e-1, 2}, {1, 1, 2, 1e-2, 7}, {2, -1, 1, 1e-200, 9}, {3, -1, 0, 0, 11}, {4, -1, 0, 0, 13}}}
-	files, err := SaveTraces(t.Context(), dir, quadratic)
+	files, err := SaveTraces(t.Context(), dir, Options{}, quadratic)
 	testkit.Check(t, err)
 	if len(files) != 20 {
 		t.Errorf("wrote %v", files)
@@ -251,7 +251,7 @@ func TestTraces(t *testing.T) {
 	for minimum, want := range map[float64]string{-3: "newton,0,9,12\n", 5: "newton,0,9,10\n"} { // a run may end below a local solution
 		quadratic.Minimum, quadratic.HasMinimum = minimum, true
 		var data strings.Builder
-		ill, _ := traceFigures([]Trace{quadratic})[0].illustration([]Trace{quadratic})
+		ill, _ := traceFigures([]Trace{quadratic})[0].illustration([]Trace{quadratic}, Options{})
 		testkit.Check(t, ill.data.WriteCSV(&data))
 		expect(t, data.String(), want)
 	}
@@ -266,7 +266,7 @@ func TestTraces(t *testing.T) {
 		t.Errorf("log ratios of size %v, want %v", ratios, want)
 	}
 
-	_, err = SaveTraces(t.Context(), dir, Trace{Label: "no solution", Points: []TracePoint{{0, 0, 0, math.NaN(), 2}}})
+	_, err = SaveTraces(t.Context(), dir, Options{}, Trace{Label: "no solution", Points: []TracePoint{{0, 0, 0, math.NaN(), 2}}})
 	testkit.Check(t, err)
 	if entries, _ := os.ReadDir(dir); len(entries) != 12 {
 		t.Errorf("without a solution there are %v", entries)

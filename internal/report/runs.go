@@ -5,9 +5,11 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/cgsweep/cgsweep/internal/report/setup"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
@@ -45,10 +47,6 @@ func (rt runTables) costColumn(m compare.Metric) runColumn {
 	return c
 }
 
-func scientific(decimals int) table.Format {
-	return func(value float64) string { return strconv.FormatFloat(value, 'e', decimals, 64) }
-}
-
 // column returns the column with a name that [reportspec.ParseColumn] gave.
 func (rt runTables) column(name string) runColumn {
 	switch m, isMetric := compare.StandardMetric(name); {
@@ -57,10 +55,10 @@ func (rt runTables) column(name string) runColumn {
 	case name == reportspec.CostColumn && !slices.Contains(rt.measures, name):
 		return rt.costColumn(rt.metric)
 	case name == reportspec.FColumn:
-		return runColumn{heading: "f", meaning: "the final value", format: scientific(4), value: func(run *compare.Run) (float64, bool) { return run.F, run.HasF }}
+		return runColumn{heading: "f", meaning: "the final value", format: table.Scientific(4), value: func(run *compare.Run) (float64, bool) { return run.F, run.HasF }}
 	case name == reportspec.GradNormColumn:
 		return runColumn{
-			heading: "‖g‖", meaning: "the final gradient norm", format: scientific(1),
+			heading: "‖g‖", meaning: "the final gradient norm", format: table.Scientific(1),
 			value: func(run *compare.Run) (float64, bool) { return run.GradNorm, run.HasGradNorm },
 		}
 	}
@@ -83,9 +81,9 @@ func measureColumn(name string) runColumn {
 }
 
 // costColumns are the costs that any solver gives, without their sum NF+NG.
-func (rt runTables) costColumns(among ...compare.Metric) []runColumn {
+func (rt runTables) costColumns(times compare.ShortCount, among ...compare.Metric) []runColumn {
 	var columns []runColumn
-	for _, m := range rt.givenMetrics() {
+	for _, m := range rt.shownMetrics(times) {
 		if slices.Contains(among, m) {
 			columns = append(columns, rt.costColumn(m))
 		}
@@ -101,7 +99,7 @@ func (rt runTables) runGrid() table.Table {
 		columns = append(columns, rt.column(name))
 	}
 	if columns == nil {
-		columns = rt.costColumns(compare.Iterations, compare.FEvals, compare.GEvals, compare.CPUSeconds)
+		columns = rt.costColumns(rt.timing.ShortCount, compare.Iterations, compare.FEvals, compare.GEvals, compare.CPUSeconds)
 	}
 	if columns == nil {
 		columns = []runColumn{rt.costColumn(compare.Iterations)} // a place for the statuses
@@ -118,7 +116,18 @@ func (rt runTables) fit() bool {
 
 // psnr is the table of papers on image restoration.
 func (rt runTables) psnr() summary {
-	columns := append(rt.costColumns(compare.Iterations, compare.CPUSeconds), measureColumn(reportspec.PSNR))
+	var times compare.ShortCount
+	for _, i := range rt.results.Measured([]string{reportspec.PSNR}) {
+		for s := range rt.results.Solvers {
+			if run := rt.results.Run(s, i); run.Solved() && !math.IsNaN(run.CPUSeconds) {
+				times.Timed++
+				if run.CPUSeconds < compare.ShortTime {
+					times.Short++
+				}
+			}
+		}
+	}
+	columns := append(rt.costColumns(times, compare.Iterations, compare.CPUSeconds), measureColumn(reportspec.PSNR))
 	if len(rt.results.Measured([]string{reportspec.SSIM})) > 0 { // older results have none
 		columns = append(columns, measureColumn(reportspec.SSIM))
 	}
@@ -162,9 +171,9 @@ func (rt runTables) instanceTable(instances []int, columns []runColumn, showFail
 	t.Rows = func(yield func([]table.Cell) bool) {
 		var row []table.Cell
 		for _, i := range instances {
-			instance := rt.results.Instances[i]
-			instance.Problem += signs[i]
-			row = rt.appendRuns(appendInstance(row[:0], instance), i, columns, showFailed)
+			row = appendInstance(row[:0], rt.results.Instances[i], rt.results.Definitions)
+			row[0] = row[0].WithSign(signs[i])
+			row = rt.appendRuns(row, i, columns, showFailed)
 			if !yield(row) {
 				return
 			}
@@ -265,7 +274,7 @@ func outcome(run *compare.Run, withReason bool) string {
 	case run.Status == compare.Failed || !withReason:
 		return "F"
 	}
-	return "F (" + string(run.Status) + ")"
+	return "F (" + statusWords(string(run.Status)) + ")"
 }
 
 // secondsFormat gives all times the decimals that the shortest needs, up to five,
@@ -330,8 +339,10 @@ func instanceColumns(results *compare.Results) []table.Column {
 	}
 }
 
-func appendInstance(row []table.Cell, instance compare.Instance) []table.Cell {
-	return append(row, table.Text(instance.Problem), dimensionCell(instance), table.Count(instance.Start))
+// appendInstance keeps the plain label of a problem that has no definition.
+func appendInstance(row []table.Cell, instance compare.Instance, definitions map[string]problem.Definition) []table.Cell {
+	name := setup.ProblemName(instance.Problem, definitions[instance.Problem])
+	return append(row, table.Coded(name, instance.Problem), dimensionCell(instance), table.Count(instance.Start))
 }
 
 // dimensionCell is empty for results from a file that gives no dimensions.

@@ -68,7 +68,7 @@ const mostCausesShown = 4
 func causesCell(causes []compare.Cause) table.Cell {
 	var short, whole []string
 	for _, c := range causes {
-		words := cmp.Or(cause.Short[c.Words], c.Words)
+		words := cmp.Or(cause.Short[c.Words], statusWords(c.Words))
 		if c.Words == string(compare.Failed) {
 			words = "not given"
 		}
@@ -85,7 +85,7 @@ func causesCell(causes []compare.Cause) table.Cell {
 }
 
 func (st summaryTables) totals() summary {
-	common, given, alone := st.common, st.givenMetrics(), len(st.order) == 1
+	common, given, alone := st.common, st.shownMetrics(st.timing.ShortCount), len(st.order) == 1
 	t := table.Table{
 		Name: "totals", Title: "Totals over the " + count(len(common), "instance") + " that all solved", Keys: 1,
 		Columns: []table.Column{solverColumn, {Key: "common_instances", DataOnly: true}}, Note: glossary(given),
@@ -244,7 +244,7 @@ func (st summaryTables) minima() summary {
 			table.Column{Key: "highest_solver", Group: "Highest", Title: "Solver"}),
 		Rows: func(yield func([]table.Cell) bool) {
 			for _, d := range st.differentMinima {
-				row := appendInstance(nil, st.results.Instances[d.Instance])
+				row := appendInstance(nil, st.results.Instances[d.Instance], st.results.Definitions)
 				for _, s := range []int{d.Lowest, d.Highest} {
 					row = append(row, table.Float(st.results.Run(s, d.Instance).F, value), table.Text(st.label(s)))
 				}

@@ -55,13 +55,13 @@ var (
 
 // SaveTraces draws f − f*, the gradient norm and, if the solution is known, the
 // error and the error ratio of Hamel et al. It returns the files that it wrote.
-func SaveTraces(ctx context.Context, dir string, traces ...Trace) (written []string, err error) {
+func SaveTraces(ctx context.Context, dir string, options Options, traces ...Trace) (written []string, err error) {
 	if len(traces) > figure.Styles {
 		return nil, fmt.Errorf("a figure can show at most %d curves, not %d", figure.Styles, len(traces))
 	}
 	var files []file
 	for _, f := range traceFigures(traces) {
-		if ill, ok := f.illustration(traces); ok {
+		if ill, ok := f.illustration(traces, options); ok {
 			files = append(files, ill.files("")...)
 			continue
 		}
@@ -124,11 +124,11 @@ func logErrorRatio(at TracePoint, next *TracePoint) float64 {
 	return math.Log10(next.Error) - 2*math.Log10(at.Error)
 }
 
-func (f traceFigure) illustration(traces []Trace) (illustration, bool) {
-	chart := figure.Chart{X: figure.Axis{Label: f.x.label, Scale: figure.Whole}, Y: f.y, Shape: figure.Dots}
+func (f traceFigure) illustration(traces []Trace, options Options) (illustration, bool) {
+	chart := figure.Chart{X: figure.Axis{Label: f.x.label, Scale: figure.Whole}, Y: f.y, Shape: figure.Dots, Size: figure.Size(options.FigureSize)}
 	points := 0
 	for style, trace := range traces {
-		series := figure.Series{Label: trace.Label, Style: style}
+		series := figure.Series{Label: typesetLabel(options, trace.Label), Style: style}
 		for x, y := range f.values(trace) {
 			series.Points = append(series.Points, figure.Point{X: x, Y: y - f.offset})
 		}

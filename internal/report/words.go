@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
 // ratio keeps three decimals, and more where rounding would hide on which side
@@ -85,4 +86,12 @@ func appendNew(list []string, item string) []string {
 		return list
 	}
 	return append(list, item)
+}
+
+// statusWords puts the status of a failed run into words. Any other text stays as it is.
+func statusWords(status string) string {
+	return cmp.Or(map[solver.Status]string{
+		solver.LineSearchFailed: "search failed", solver.MaxIterations: "iteration limit", solver.MaxEvaluations: "evaluation limit",
+		solver.NonFinite: "not finite", solver.Timeout: "time limit",
+	}[solver.Status(status)], status)
 }

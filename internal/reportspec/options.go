@@ -34,6 +34,12 @@ type Options struct {
 	FigureSize Size    `json:"figure_size,omitzero"`
 	// AllSettings shows every setting of a grid, and not only each method's best.
 	AllSettings bool `json:"all_settings,omitempty"`
+	// AllFormulas prints the formulas of built-in methods in the setup, which otherwise cites them.
+	AllFormulas bool `json:"all_formulas,omitempty"`
+	// CUTEstEdition names the edition of the SIF files.
+	CUTEstEdition string `json:"cutest_edition,omitempty"`
+	// Tuning says in whole sentences how the parameters of this sweep were chosen.
+	Tuning string `json:"tuning,omitempty"`
 	// LaTeX maps the labels of solvers or methods to labels written in LaTeX.
 	LaTeX map[string]string `json:"latex,omitempty"`
 }
@@ -44,6 +50,8 @@ func (o Options) Or(defaults Options) Options {
 	o.Ties, o.Seed = cmp.Or(o.Ties, defaults.Ties), cmp.Or(o.Seed, defaults.Seed)
 	o.MaxRatio, o.FigureSize = cmp.Or(o.MaxRatio, defaults.MaxRatio), cmp.Or(o.FigureSize, defaults.FigureSize)
 	o.AllSettings = o.AllSettings || defaults.AllSettings
+	o.AllFormulas = o.AllFormulas || defaults.AllFormulas
+	o.CUTEstEdition, o.Tuning = cmp.Or(o.CUTEstEdition, defaults.CUTEstEdition), cmp.Or(o.Tuning, defaults.Tuning)
 	if o.Columns == nil {
 		o.Columns = defaults.Columns
 	}

@@ -33,7 +33,9 @@ type Plan struct {
 	// Metric is a name or a formula, and FailureCost its value for a run that fails.
 	Metric      string
 	FailureCost float64
-	Schedule    *race.Schedule
+	// Budget limits the runs of each method.
+	Budget   int
+	Schedule *race.Schedule
 	// Cautions are those that are known before anything runs.
 	Cautions []string
 	// Preview is the sweep of the defaults on the test problems, for checks.
@@ -111,6 +113,7 @@ func (p *Plan) settleBudget() error {
 			"a budget of %d is too small: one candidate needs %s on the training problems, and to choose %s takes at least %d; give more, or remove the key to get %d",
 			budget, english.Plural(p.Training.Instances()*p.File.Setups, "run", ""), english.Plural(parameters, "value", ""), least, usual))
 	}
+	p.Budget = budget
 	p.Schedule = race.NewSchedule(runs, budget, p.File.Seed)
 	return nil
 }

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/task/tunable"
@@ -105,7 +108,34 @@ func (o *Outcome) final() tunable.Request {
 	for _, result := range o.Methods {
 		chosen = append(chosen, result.Chosen.Values)
 	}
-	return o.onTestProblems(chosen)
+	request := o.onTestProblems(chosen)
+	request.Account = o.account()
+	return request
+}
+
+// account tells the readers of a paper how the values were chosen. It says nothing about
+// the problems of the final sweep, because users replace those in tuned.yaml.
+func (o *Outcome) account() string {
+	const mostNamed = 8
+	var methods []string
+	for _, result := range o.tuned() {
+		var parameters []string
+		for _, p := range result.Method.Parameters {
+			parameters = append(parameters, strings.ReplaceAll(p.Name(), "_", " "))
+		}
+		methods = append(methods, fmt.Sprintf("%s (%s)", result.Method.Label, strings.Join(parameters, ", ")))
+	}
+	subject := english.WordSeries(methods, "and")
+	if len(methods) > mostNamed {
+		subject = english.Plural(len(methods), "method", "")
+	}
+	cost := o.Metric
+	if metric, isStandard := compare.StandardMetric(o.Metric); isStandard {
+		cost = "the " + metric.Noun()
+	}
+	return fmt.Sprintf("The parameters of %s were tuned by racing candidates on %s, with a budget of %d runs for each method. "+
+		"The score was the geometric mean of %s, and a failed run counted as %g. The values were fixed before any run on the test problems.",
+		subject, english.Plural(len(o.Training), "training problem", ""), o.Budget, cost, o.FailureCost)
 }
 
 // costs are those of one candidate in one sweep.

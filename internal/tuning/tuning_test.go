@@ -107,6 +107,9 @@ func TestTuningFindsTheKnownBestStep(t *testing.T) {
 	}
 
 	results := testkit.Must(r.run(t.Context(), testkit.Must(sweep.Load(filepath.Join(dir, "tuned.yaml")))(t)))(t)
+	if account := results.Sources[0].Report.Tuning; !strings.Contains(account, "training problems, with a budget of 400 runs") {
+		t.Errorf("tuned.yaml says about the tuning: %q", account)
+	}
 	product := 1.0
 	for i := range results.Instances {
 		product *= results.Cost(0, i, compare.Evaluations)

@@ -16,7 +16,7 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
 )
 
-var reportKeys = []string{"baseline", "metric", "ties", "seed", "columns", "max_ratio", "figure_size", "all_settings", "latex"}
+var reportKeys = []string{"baseline", "metric", "ties", "seed", "columns", "max_ratio", "figure_size", "all_settings", "all_formulas", "cutest_edition", "tuning", "latex"}
 
 // A reportReader reads the section report.
 type reportReader struct{ reader }
@@ -56,14 +56,25 @@ func (r *reportReader) reportOption(o *reportspec.Options, key string, node *yam
 	case "figure_size":
 		o.FigureSize, err = reportspec.ParseSize(r.figureSize(node))
 	case "all_settings":
-		r.Scalar(node, key)
-		if node.Decode(&o.AllSettings) != nil {
-			err = errors.New("all_settings must be true or false")
-		}
+		o.AllSettings = r.isTrue(node, key)
+	case "all_formulas":
+		o.AllFormulas = r.isTrue(node, key)
+	case "cutest_edition":
+		o.CUTEstEdition = r.Name(node, key)
+	case "tuning":
+		o.Tuning = r.Text(node, key, yamldoc.MaxProseLength)
 	case "latex":
 		o.LaTeX = r.latexLabels(node, s.Solvers)
 	}
 	return err
+}
+
+func (r *reportReader) isTrue(node *yaml.Node, key string) (value bool) {
+	r.Scalar(node, key)
+	if node.Decode(&value) != nil {
+		r.Fail(node, "%s must be true or false", key)
+	}
+	return value
 }
 
 // solverName returns the label of the solver that a node names, or the name of a

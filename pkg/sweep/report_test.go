@@ -22,9 +22,12 @@ func TestReportSection(t *testing.T) {
   max_ratio: 16
   figure_size: [3.5in, 2.5in]
   all_settings: true
+  all_formulas: true
+  cutest_edition: 2030-05
+  tuning: By eye.
   latex: {fr: '$\beta^{FR}$', hs: HS}
 `
-	const want = `{hz sigma=0.4 f_evals + 3*g_evals 0.05 7 [iterations f grad_norm size] 16 {252 180} true map[Classic:$\beta^{FR}$ hs:HS]}`
+	const want = `{hz sigma=0.4 f_evals + 3*g_evals 0.05 7 [iterations f grad_norm size] 16 {252 180} true true 2030-05 By eye. map[Classic:$\beta^{FR}$ hs:HS]}`
 	if got := fmt.Sprint(mustParse(t, text).Report); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}

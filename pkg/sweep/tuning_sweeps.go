@@ -81,6 +81,9 @@ func (t *Tuning) Text(request tunable.Request) ([]byte, error) {
 		}
 		top[key] = node
 	}
+	if request.IsFinal && request.Account != "" && t.Corners.Report.Tuning == "" {
+		replace("report", withAccount(top["report"], request.Account))
+	}
 	replace("name", yamldoc.String(request.Name))
 	replace("problems", t.problemList(request))
 
@@ -106,6 +109,18 @@ func (t *Tuning) Text(request tunable.Request) ([]byte, error) {
 		replace("setups", setups)
 	}
 	return yamldoc.Write(top.Mapping(), request.Paths)
+}
+
+// withAccount returns the section report, which may be nil, with the key tuning.
+func withAccount(report *yaml.Node, account string) *yaml.Node {
+	section := yamldoc.Fields{"tuning": yamldoc.String(account)}.Mapping()
+	if report != nil && report.Alias != nil {
+		report = report.Alias
+	}
+	if report != nil {
+		section.Content = slices.Concat(report.Content, section.Content)
+	}
+	return section
 }
 
 func (t *Tuning) entry(c tunable.Candidate) yamldoc.Fields {

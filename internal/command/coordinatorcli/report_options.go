@@ -39,8 +39,14 @@ func (f *optionFlags) addAll(cmd *cobra.Command) {
 	f.set.Uint64Var(&f.given.Seed, "seed", 0, "start the bootstrap from the seed `N`")
 	f.set.StringSliceVar(&f.given.Columns, "columns", nil, "the `COLUMNS` of each solver in the table of results: metrics, f, grad_norm and measures")
 	f.set.Float64Var(&f.given.MaxRatio, "max-ratio", 0, "end the axis of performance profiles at the ratio `TAU` (default: the largest)")
-	f.set.StringVar(&f.figureSize, "figure-size", "", "the `SIZE` of figures: a width such as 8.5cm, or a width and a height such as 8.5cmx6cm")
+	f.addFigureSize(f.set)
 	f.set.BoolVar(&f.given.AllSettings, "all-settings", false, "show every setting of a grid over σ and c, and not only each method's best")
+	f.set.BoolVar(&f.given.AllFormulas, "all-formulas", false, "print the formulas of built-in methods in the setup, and not only their citations")
+	f.set.StringVar(&f.given.CUTEstEdition, "cutest-edition", "", "the `NAME` of your edition of CUTEst, for the setup")
+}
+
+func (f *optionFlags) addFigureSize(set *pflag.FlagSet) {
+	set.StringVar(&f.figureSize, "figure-size", "", "the `SIZE` of figures: a width such as 8.5cm, or a width and a height such as 8.5cmx6cm")
 }
 
 // parse reads the flags that have a notation of their own.
@@ -73,6 +79,9 @@ func (f *optionFlags) options(results *compare.Results) report.Options {
 	}
 	if f.set.Changed("all-settings") {
 		options.AllSettings = f.given.AllSettings
+	}
+	if f.set.Changed("all-formulas") {
+		options.AllFormulas = f.given.AllFormulas
 	}
 	return options
 }

@@ -34,6 +34,8 @@ type solveFlags struct {
 	threads              int
 	settings             settingFlags
 	trace, out, solution string
+	// look holds the LaTeX labels and the size of the figures.
+	look optionFlags
 	// programs is nil unless they are allowed.
 	programs *program.Pool
 }
@@ -70,6 +72,10 @@ as a flag replaces the file's and the method's own.`,
 					return badinput.Mark(err)
 				}
 			}
+			if err := flags.look.parse(); err != nil {
+				return badinput.Mark(err)
+			}
+			flags.look.given = flags.look.given.Or(file.Report)
 			if flags.threads < 0 || flags.threads > messages.MaxSlots {
 				return badinput.Errorf("--threads must be from 1 to %d, not %d", messages.MaxSlots, flags.threads)
 			}
@@ -97,6 +103,7 @@ as a flag replaces the file's and the method's own.`,
 	set.StringVar(&flags.out, "out", "", "draw into `DIR` the convergence curves, the path of the iterates if n = 2, and a restored image")
 	set.StringVar(&flags.solution, "solution", "", "write the last point to a CSV `FILE`, one number a line")
 	set.Var((*wholeNumber)(&flags.threads), "threads", "use at most `N` threads for a large problem (default: all cores)")
+	flags.look.addFigureSize(set)
 	flags.settings.add(set)
 	workercli.AddProgramFlags(set)
 	_ = cmd.RegisterFlagCompletionFunc("method", cobra.FixedCompletions(methodNames(), cobra.ShellCompDirectiveNoFileComp))
@@ -178,10 +185,10 @@ func (f *solveFlags) solve(cmd *cobra.Command, tasks []labelledTask) (err error)
 	}
 	ctx, session := program.Begin(cmd.Context(), f.programs)
 	defer session.Close()
-	if err := drawSolutions(ctx, f.out, tasks[0].Task, solutions); err != nil {
+	if err := drawSolutions(ctx, f.out, f.look.given, tasks[0].Task, solutions); err != nil {
 		return err
 	}
-	return drawTraces(cmd, f.out, traces)
+	return drawTraces(cmd, f.out, f.look.given, traces)
 }
 
 // run solves one task, and records as much of it as the flags ask for.

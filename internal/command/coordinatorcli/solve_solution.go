@@ -74,14 +74,14 @@ func writeSolutions(w io.Writer, solutions []report.Solution) error {
 }
 
 // drawSolutions draws the restored images, or the paths on a problem with two variables.
-func drawSolutions(ctx context.Context, dir string, t task.Task, solutions []report.Solution) (err error) {
+func drawSolutions(ctx context.Context, dir string, options report.Options, t task.Task, solutions []report.Solution) (err error) {
 	scene := report.Scene{Restoration: t.Problem.Image()}
 	if scene.Restoration == nil && t.Dimension == 2 {
 		if scene.F, err = plane(ctx, t.Problem); err != nil {
 			return err
 		}
 	}
-	return report.SaveSolutions(ctx, dir, scene, solutions)
+	return report.SaveSolutions(ctx, dir, options, scene, solutions)
 }
 
 // plane returns f as a function of its two variables.

@@ -124,12 +124,12 @@ func (t *trace) cells(k int) []table.Cell {
 	return cells
 }
 
-func drawTraces(cmd *cobra.Command, dir string, traces []trace) error {
+func drawTraces(cmd *cobra.Command, dir string, options report.Options, traces []trace) error {
 	var curves []report.Trace
 	for _, t := range traces {
 		curves = append(curves, t.Trace)
 	}
-	if _, err := report.SaveTraces(cmd.Context(), dir, curves...); err != nil {
+	if _, err := report.SaveTraces(cmd.Context(), dir, options, curves...); err != nil {
 		return err
 	}
 	startup.Logger(cmd).Info("drew the curves", "folder", dir)

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"image/color"
 	"math"
 	"slices"
@@ -20,13 +21,15 @@ const (
 
 // Paths draws the paths of iterates over the contour lines of f, a function of two
 // variables. It calls f only before it returns. The points of a path may be in any order of X.
-func Paths(f func(x, y float64) float64, paths []Series) Figure {
-	const side, axisRoom = 3.9 * vg.Inch, 30
+func Paths(f func(x, y float64) float64, paths []Series, chosenWidth float64) Figure {
+	const axisRoom = 30
+	width := cmp.Or(vg.Length(chosenWidth), narrow)
+	side := 0.78 * width
 	low, high := frame(paths)
 	m := &contourMap{x: Linear.fit(low.X, high.X, side-axisRoom, false), y: Linear.fit(low.Y, high.Y, side-axisRoom, true), paths: paths}
 	m.trace(f)
-	key := newLegend(paths, narrow-2*margin)
-	return Figure{width: narrow, height: side + key.height(), paint: func(c draw.Canvas) {
+	key := newLegend(paths, width-2*margin)
+	return Figure{width: width, height: side + key.height(), paint: func(c draw.Canvas) {
 		p := plot.New()
 		p.BackgroundColor = nil
 		m.x.applyTo(&p.X, "x₁", side)

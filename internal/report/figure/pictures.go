@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"image"
 
 	"gonum.org/v1/plot/vg"
@@ -14,24 +15,25 @@ type Picture struct {
 }
 
 // Pictures draws images of one size side by side, in as many rows as they need.
-func Pictures(pictures []Picture) Figure {
+func Pictures(pictures []Picture, chosenWidth float64) Figure {
 	const (
 		gap     = vg.Length(6)
 		caption = 2*lineHeight + 2
 		tallest = 3 * vg.Inch
 	)
-	columns := min(len(pictures), 4)
-	if len(pictures) == 5 || len(pictures) == 6 {
+	width := cmp.Or(vg.Length(chosenWidth), wide)
+	columns := min(len(pictures), 4, int(width/(1.1*vg.Inch))) // a label needs that much room
+	if columns == 4 && (len(pictures) == 5 || len(pictures) == 6) {
 		columns = 3 // fills the second row better
 	}
 	rows := (len(pictures) + columns - 1) / columns
 	pixels := pictures[0].Image.Bounds().Size()
-	columnWidth := (wide - 2*margin - vg.Length(columns-1)*gap) / vg.Length(columns)
+	columnWidth := (width - 2*margin - vg.Length(columns-1)*gap) / vg.Length(columns)
 	pixel := min(columnWidth/vg.Length(pixels.X), tallest/vg.Length(pixels.Y))
 	size := vg.Point{X: pixel * vg.Length(pixels.X), Y: pixel * vg.Length(pixels.Y)}
 	rowHeight := size.Y + caption + gap
 
-	return Figure{width: wide, height: vg.Length(rows)*rowHeight - gap + 2*margin, paint: func(c draw.Canvas) {
+	return Figure{width: width, height: vg.Length(rows)*rowHeight - gap + 2*margin, paint: func(c draw.Canvas) {
 		for k, picture := range pictures {
 			// below is the middle of the image's lower edge.
 			below := vg.Point{

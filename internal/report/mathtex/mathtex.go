@@ -7,6 +7,7 @@ package mathtex
 
 import (
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -55,6 +56,8 @@ type Printer struct {
 	Moment Moment
 	// Own holds the names that the user has defined. They hide built-in names.
 	Own []string
+	// WrittenOut holds the formulas that are printed in place of some of those names.
+	WrittenOut map[string]string
 	// Used collects the names that the formulas have used so far, in the order of first use.
 	Used []string
 
@@ -189,8 +192,17 @@ func (p *Printer) productOrQuotient(t *formula.Tree) box {
 	if startsWithDigit(b.tex) || strings.HasPrefix(b.tex, `\frac`) && (t.Args[0].Kind == formula.Number || a.level == fractionLevel) {
 		between = ` \cdot ` // 2·3 is not 23, and 2·½ is not 2½
 	}
+	if endsWithWord.MatchString(a.tex) || startsWithWord.MatchString(b.tex) {
+		between = ` \cdot ` // two names side by side would read as one
+	}
 	return join(product, a, between, b)
 }
+
+// These match a name of several letters, which may have a power.
+var (
+	startsWithWord = regexp.MustCompile(`^\\(mathit|textrm)\{`)
+	endsWithWord   = regexp.MustCompile(`\\(mathit|textrm)\{[^{}]*\}(\^\{[^{}]*\})?$`)
+)
 
 var smallerBrackets = strings.NewReplacer(`\bigg`, `\big`)
 

@@ -57,7 +57,7 @@ func TestNamesHaveTheIndicesOfTheirMoment(t *testing.T) {
 
 func TestOwnNames(t *testing.T) {
 	p := Printer{Moment: AtIterate, Own: []string{"X", "delta1", "dy", "g0", "unused", "y_bar", "λ"}}
-	const want = `X + \delta_{1} \bar{y} + \mathit{g0} - \mathit{dy} \lambda`
+	const want = `X + \delta_{1} \bar{y} + \mathit{g0} - \mathit{dy} \cdot \lambda`
 	if got := p.Formula("x + delta1*y_bar + g0 - DY*λ"); compact.Replace(got) != compact.Replace(want) {
 		t.Errorf("got %s", got)
 	}
@@ -73,4 +73,12 @@ func TestWideFormulasCanBreak(t *testing.T) {
 			t.Errorf("TeX cannot break %s", got)
 		}
 	}
+}
+
+func TestNamesStayApart(t *testing.T) {
+	expect(t, Printer{Moment: AtIterate, Own: []string{"dy", "hs", "lam", "y_k", "y_t"}, WrittenOut: map[string]string{"dy": "dot(d, y)"}}, map[string]string{
+		"lam*hs + lam^2*g + 2*hs": `\mathit{lam} \cdot \mathit{hs} + \mathit{lam}^{2} \cdot g_k + 2 \cdot \mathit{hs}`,
+		"dot(y_t, y_k)":           `y_{t}^{T} \mathit{y\_k}`,
+		"dy^2*d":                  `(d_{k-1}^{T} y_{k-1})^{2} d_{k-1}`,
+	})
 }

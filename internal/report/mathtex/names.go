@@ -51,6 +51,9 @@ func (p *Printer) name(word string) box {
 	}
 	for _, same := range []func(a, b string) bool{exact, strings.EqualFold} {
 		if k := slices.IndexFunc(p.Own, func(own string) bool { return same(formula.PlainName(own), word) }); k >= 0 {
+			if tree, err := formula.ParseTree("", p.WrittenOut[p.Own[k]]); err == nil {
+				return p.print(tree)
+			}
 			if !slices.Contains(p.Used, p.Own[k]) {
 				p.Used = append(p.Used, p.Own[k])
 			}
@@ -80,7 +83,7 @@ func symbolBox(name string) box {
 
 var (
 	withSuffix = regexp.MustCompile(`^(\pL+)_?(\d+)$|^(\pL+)_([a-zA-Z0-9]+)$`)
-	// indexed lists the symbols that already have indices, so that g0 must not become g₀.
+	// indexed lists the symbols that already have indices, so that g0 must not become g₀, nor y_k become yₖ.
 	indexed = []string{"f", "g", "d", "s", "y", "x", "H", "alpha", "beta", "theta", "gamma"}
 )
 
@@ -100,7 +103,7 @@ func Symbol(name string) string {
 			return "{" + tex + `^{\ast}}`
 		case len(suffix) > 1 && match[2] == "":
 			return tex + `_{\mathrm{` + suffix + "}}"
-		case !slices.Contains(indexed, stem):
+		case !slices.Contains(indexed, stem) || !strings.ContainsAny(suffix, "ijkn0123456789"):
 			return tex + "_{" + suffix + "}"
 		}
 	}

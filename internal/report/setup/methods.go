@@ -3,6 +3,7 @@ package setup
 import (
 	"cmp"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -22,20 +23,79 @@ type algorithms struct {
 
 func (a algorithms) spec(s int) *messages.Solver { return a.Results.Solvers[s].Spec }
 
-func (a algorithms) methods() Text {
-	var text Text
-	if slices.ContainsFunc(a.groups, func(g compare.Group) bool { return !isExternal(a.spec(g.Solvers[0]).Method) }) {
+// A namedMethod is one of the methods of a paper, with the experiments that have it.
+type namedMethod struct {
+	name        string
+	spec        *messages.Solver
+	text        Text
+	experiments []string
+}
+
+// methodsOf lists each method once, however many settings and experiments have it.
+func methodsOf(experiments []algorithms) (methods []namedMethod) {
+	for _, a := range experiments {
+		for _, group := range a.groups {
+			spec := a.spec(group.Solvers[0])
+			name, text := a.Name(group.Name), a.method(spec)
+			k := slices.IndexFunc(methods, func(m namedMethod) bool { return m.name == name && slices.Equal(m.text, text) })
+			if k < 0 {
+				k, methods = len(methods), append(methods, namedMethod{name: name, spec: spec, text: text})
+			}
+			methods[k].experiments = append(methods[k].experiments, "“"+a.Results.Name()+"”")
+		}
+	}
+	return methods
+}
+
+// methods states the notation, cites the built-in methods, and gives the formulas of the others.
+func (s Study) methods(experiments []algorithms) (text Text) {
+	methods := methodsOf(experiments)
+	if slices.ContainsFunc(methods, func(m namedMethod) bool { return !isExternal(m.spec.Method) }) {
 		text = prose(`The iterates are $x_{k+1} = x_k + \alpha_k d_k$, with $d_0 = -g_0$. We write $f_k = f(x_k)$, $g_k = g(x_k) = \nabla f(x_k)$, ` +
 			`$s_{k-1} = x_k - x_{k-1}$ and $y_{k-1} = g_k - g_{k-1}$, and $\Vert\cdot\Vert$ is the Euclidean norm. `)
 	}
-	if slices.ContainsFunc(a.groups, func(g compare.Group) bool { return usesOnlyBeta(a.spec(g.Solvers[0]).Method) }) {
-		text = text.add(prose(`Unless another direction is given, $d_k = -g_k + \beta_k d_{k-1}$. `))
+	if slices.ContainsFunc(methods, func(m namedMethod) bool { return usesOnlyBeta(m.spec.Method) && !s.isOnlyCited(m.spec) }) {
+		text = text.add(prose(`A method that is given by $\beta_k$ alone has the direction $d_k = -g_k + \beta_k d_{k-1}$. `))
 	}
-	// Groups that differ only in their settings share one sentence.
-	for _, c := range a.describe(func(s compare.Solver) Text { return method(s.Spec) }) {
-		text = text.add(c.subject, c.text).ended(".")
+	var cited []Text
+	var stated []clause
+	for _, m := range methods {
+		subject := words("%s", m.name)
+		if slices.ContainsFunc(methods, func(other namedMethod) bool { return other.name == m.name && !slices.Equal(other.text, m.text) }) {
+			subject = subject.add(words(" in the %s ", plural(len(m.experiments), "experiment")), listOfNames(m.experiments))
+		}
+		// Methods that differ only in their settings share one sentence.
+		switch k := slices.IndexFunc(stated, func(c clause) bool { return slices.Equal(c.text, m.text) }); {
+		case s.isOnlyCited(m.spec):
+			cited = append(cited, subject.add(m.text))
+		case k < 0:
+			stated = append(stated, clause{names: []Text{subject}, text: m.text})
+		default:
+			stated[k].names = append(stated[k].names, subject)
+		}
+	}
+	if cited != nil {
+		text = text.add(words("The formulas of "), list(cited), words(" are taken from the literature. "))
+	}
+	for _, c := range stated {
+		text = text.add(words("The %s ", plural(len(c.names), "method")), list(c.names), c.text.withVerbs(len(c.names) > 1)).ended(".")
 	}
 	return text
+}
+
+// isOnlyCited reports whether a citation tells the reader all about a method. It does not if
+// the formulas are our own reading of a paper, or if the text goes on to use our symbols c and H.
+func (s Study) isOnlyCited(spec *messages.Solver) bool {
+	m := spec.Method
+	entry, err := solver.Lookup(m.Name)
+	if s.AllFormulas || err != nil || isExternal(m) || entry.HasC || strings.Contains(m.Direction, "H(") {
+		return false
+	}
+	formulasOf := func(d solver.Definition) [5]string {
+		return [...]string{d.Beta, d.Theta, d.Gamma, d.Direction, d.Citation}
+	}
+	isUnchanged := formulasOf(m) == formulasOf(entry.Definition) && maps.Equal(m.Where, entry.Where) && maps.Equal(spec.Settings.Carry, entry.Settings.Carry)
+	return isUnchanged && !strings.Contains(m.Title, "reconstruction") && !strings.HasPrefix(m.Citation, "Our reading")
 }
 
 // isExternal hides the released name of that field, which has nothing to do with the baseline of a comparison.
@@ -45,7 +105,7 @@ func usesOnlyBeta(m solver.Definition) bool {
 	return !isExternal(m) && cmp.Or(m.Direction, m.Theta, m.Gamma) == ""
 }
 
-func method(spec *messages.Solver) Text {
+func (s Study) method(spec *messages.Solver) Text {
 	m := spec.Method
 	var text Text
 	if m.Title != "" {
@@ -58,7 +118,16 @@ func method(spec *messages.Solver) Text {
 	if isExternal(m) {
 		return text.add(verb("is an external solver", "are external solvers"), words(", to which only the stopping test and the limits below apply"))
 	}
-	f := newFormulas(spec, mathtex.AtIterate, false)
+	if s.isOnlyCited(spec) {
+		return text
+	}
+	formulas, _ := direction(spec)
+	return text.add(verb("uses", "use"), formulas)
+}
+
+// direction returns the formulas of a method, and the names that it has defined for them.
+func direction(spec *messages.Solver) (text Text, defined []string) {
+	m, f := spec.Method, newFormulas(spec, mathtex.AtIterate, false)
 	var shown []Text
 	switch {
 	case m.Direction != "":
@@ -73,7 +142,8 @@ func method(spec *messages.Solver) Text {
 			shown = append(shown, display(`\`+c.name+"_k = "+f.Formula(cmp.Or(c.text, c.standard))))
 		}
 	}
-	return text.add(verb("uses", "use"), f.withDefinitions(shown...))
+	text = f.withDefinitions(shown...)
+	return text, f.Used
 }
 
 // when returns the text if the formula is given.
@@ -91,6 +161,8 @@ type formulas struct {
 	mathtex.Printer
 	where map[string]string
 }
+
+var innerProduct = regexp.MustCompile(`^dot\(\w+, *\w+\)$`)
 
 // newFormulas returns the printer for a solver's formulas. The names of its line
 // search are visible only inSearch.
@@ -110,6 +182,15 @@ func newFormulas(spec *messages.Solver, moment mathtex.Moment, inSearch bool) *f
 	}
 	f.Own = slices.Concat(f.Own, slices.Collect(maps.Keys(f.where)), slices.Collect(maps.Keys(spec.Settings.Params)), slices.Collect(maps.Keys(spec.Settings.Carry)))
 	slices.Sort(f.Own)
+	// A reader would take the symbol dy for the method DY, and not for dᵀy.
+	f.WrittenOut = maps.Clone(f.where)
+	maps.DeleteFunc(f.WrittenOut, func(name, text string) bool {
+		if !innerProduct.MatchString(text) {
+			return true
+		}
+		_, err := solver.Lookup(name)
+		return err != nil
+	})
 	return f
 }
 

@@ -1,17 +1,17 @@
 package setup
 
 import (
+	"cmp"
+	"crypto/sha256"
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 
-	"github.com/cgsweep/cgsweep/internal/report/mathtex"
 	"github.com/cgsweep/cgsweep/internal/report/table"
-	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
 	"github.com/cgsweep/cgsweep/internal/source"
+	"github.com/cgsweep/cgsweep/internal/text/printable"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
 
@@ -46,6 +46,12 @@ func (s Study) entries() []*entry {
 	return entries
 }
 
+// published is what the catalogue says about a problem.
+type published struct {
+	collection source.Collection
+	start      problem.Point
+}
+
 var (
 	// builtInSets maps the built-in sets to their sources.
 	builtInSets = map[string]source.Collection{
@@ -53,13 +59,13 @@ var (
 		"mgh":        {Name: "the collection of Moré, Garbow and Hillstrom", Citation: "Moré, Garbow and Hillstrom, ACM Trans. Math. Softw. 7 (1981)"},
 		"small":      {Name: "the common test functions of two variables"},
 	}
-	// collections goes by a problem's name and formula, because a user's problem may have the name of a built-in one.
-	collections = sync.OnceValue(func() map[[2]string]source.Collection {
-		all := make(map[[2]string]source.Collection)
+	// builtInProblems goes by a problem's name and formula, because a user's problem may have the name of a built-in one.
+	builtInProblems = sync.OnceValue(func() map[[2]string]published {
+		all := make(map[[2]string]published)
 		for _, set := range slices.Backward(slices.Sorted(maps.Keys(builtInSets))) {
 			members, _ := problem.Set(set)
 			for _, d := range members {
-				all[[2]string{d.Name, d.F}] = builtInSets[set]
+				all[[2]string{d.Name, d.F}] = published{builtInSets[set], d.Start}
 			}
 		}
 		return all
@@ -71,29 +77,19 @@ func collectionOf(d problem.Definition) (c source.Collection, found bool) {
 	if c.Name != "" {
 		return c, true
 	}
-	c, found = collections()[[2]string{d.Name, d.F}]
-	return c, found
+	builtIn, found := builtInProblems()[[2]string{d.Name, d.F}]
+	return builtIn.collection, found
 }
 
-func (s Study) problems() Text {
+// testSet says how large the test set is, where it comes from, and what was left out.
+func (s Study) testSet() Text {
 	var sources []Text
-	var own []*entry
-	var accounts []source.Account
 	seen := make(map[source.Collection]bool)
-	dimensions, perturbed := []int{}, false
-	for _, e := range s.entries() {
+	entries, dimensions, perturbed := s.entries(), []int{}, false
+	for _, e := range entries {
 		dimensions, perturbed = append(dimensions, e.dimensions...), perturbed || e.defined && e.starts > 1
-		account := e.definition.Describe().Account
-		switch c, found := collectionOf(e.definition); {
-		case !e.defined || seen[c]:
-		case found:
+		if c, found := collectionOf(e.definition); found && !seen[c] {
 			seen[c], sources = true, append(sources, words("%s", c.Name).add(cite(c.Citation)))
-		case account.Summary != "":
-			if !slices.Contains(accounts, account) {
-				accounts = append(accounts, account)
-			}
-		default:
-			own = append(own, e)
 		}
 	}
 	dimensions = slices.DeleteFunc(dimensions, func(n int) bool { return n == 0 })
@@ -107,89 +103,90 @@ func (s Study) problems() Text {
 	if sources != nil {
 		text = text.add(words("It takes problems from "), list(sources)).ended(".")
 	}
+	text = text.add(s.edition(entries), noiseLevels(entries), s.skipped())
 	if perturbed {
 		text = text.add(prose(`Each further start of a problem moves every $x_i$ of its own start at random, by up to $0.1 \max\lbrace 1, \vert x_i\vert\rbrace$. `))
 	}
-	for _, a := range accounts {
-		text = text.add(words("%s", a.Summary), cite(a.Citation), prose(". "+a.Details+" "))
+	return text
+}
+
+// edition identifies the SIF files by the hash of their sorted hashes, one on each line.
+func (s Study) edition(entries []*entry) Text {
+	var lines []string
+	for _, e := range entries {
+		if hash := e.definition.SIF.Hash; hash != "" {
+			lines = append(lines, hash+"\n")
+		}
+	}
+	if lines == nil {
+		return nil
+	}
+	slices.Sort(lines)
+	lines = slices.Compact(lines)
+	sum := sha256.Sum256([]byte(strings.Join(lines, "")))
+	text := words("The fingerprint of its %s", count(len(lines), "SIF file"))
+	name := s.Edition
+	for _, source := range s.Results.Sources { // only one of them is a sweep
+		name = cmp.Or(name, source.Report.CUTEstEdition)
+	}
+	if name != "" {
+		text = text.add(words(", from the edition %s,", printable.Text(oneLine(name))))
+	}
+	return text.add(words(" is %x. ", sum[:6]))
+}
+
+func noiseLevels(entries []*entry) Text {
+	var levels []float64
+	for _, e := range entries {
+		if e.definition.Restore.Name != "" {
+			levels = append(levels, e.definition.Noise)
+		}
+	}
+	slices.Sort(levels)
+	var texts []string
+	for _, level := range slices.Compact(levels) {
+		texts = append(texts, percentage(level))
+	}
+	if texts == nil {
+		return nil
+	}
+	return words("The images have the noise %s ", plural(len(texts), "level")).add(listOfNames(texts)).ended(".")
+}
+
+func percentage(share float64) string { return fmt.Sprintf("%.6g%%", 100*share) }
+
+func (s Study) skipped() Text {
+	const most = 12
+	var skips []string
+	for _, source := range s.Results.Sources {
+		for _, skip := range source.Skips {
+			subject, _, _ := strings.Cut(skip, ": ")
+			skips = append(skips, printable.Text(subject))
+		}
+	}
+	if skips == nil {
+		return nil
+	}
+	if len(skips) > most {
+		skips = append(skips[:most-1], fmt.Sprint(len(skips)-most+1, " more cases"))
+	}
+	return words("We skipped the dimensions that a problem does not allow: %s. ", strings.Join(skips, "; "))
+}
+
+// problemDetails defines the problems that come from no collection.
+func (s Study) problemDetails() (text Text) {
+	var own []*entry
+	var accounts []source.Account
+	for _, e := range s.entries() {
+		account := e.definition.Describe().Account
+		switch _, found := collectionOf(e.definition); {
+		case !e.defined || found || slices.Contains(accounts, account):
+		case account.Summary != "":
+			accounts = append(accounts, account)
+			text = text.add(words("%s", account.Summary), cite(account.Citation), prose(". "+account.Details+" "))
+		default:
+			own = append(own, e)
+		}
 	}
 	return text.add(ownProblems(own))
-}
-
-// Problems returns the table of problems. With embedLaTeX, the starts are mathematics.
-func (s Study) Problems(embedLaTeX bool) (t table.Table, rows int) {
-	var cells [][]table.Cell
-	entries, note, anyTitle, anyStarts := s.entries(), "", false, false
-	anyCUTEst := slices.ContainsFunc(entries, func(e *entry) bool { return e.definition.Describe().Collection == source.CUTEst })
-	for _, e := range entries {
-		start, latex := startOf(e.definition)
-		if strings.HasSuffix(start, "…)") {
-			note = "A list of starting values that ends in dots is repeated until the vector is full."
-		}
-		if embedLaTeX && latex != "" {
-			start = texlabel.Embed(start, "$"+tidy(latex)+"$")
-		}
-		title := titleOf(e.definition, anyCUTEst)
-		anyTitle, anyStarts = anyTitle || title != "", anyStarts || e.starts > 1
-		cells = append(cells, []table.Cell{table.Text(e.label), table.Text(title), table.Text(dimensionList(e.dimensions)), table.Text(start), table.Count(e.starts)})
-	}
-	return table.Table{
-		Name: ProblemsTable, Title: "Test problems", Keys: 1, Rows: slices.Values(cells),
-		Note: note,
-		Columns: []table.Column{
-			{Key: "problem", Title: "Problem"}, {Key: "description", Title: "Description", DataOnly: !anyTitle}, {Key: "dimensions", Title: "n"},
-			{Key: "start", Title: "Start"}, {Key: "starts", Title: "Starts", Numeric: true, DataOnly: !anyStarts},
-		},
-	}, len(cells)
-}
-
-// fileName leaves out the folder, which means nothing to the reader of a paper.
-func fileName(file problem.File) string {
-	return oneLine(source.BaseName(file.Name))
-}
-
-func titleOf(d problem.Definition, besideCUTEst bool) string {
-	switch own := d.Describe().Title; {
-	case own != "":
-		return oneLine(own)
-	case besideCUTEst && d.Title != "":
-		return oneLine(d.Title) + ", not from CUTEst" // the two can have the same name
-	}
-	return oneLine(d.Title)
-}
-
-func dimensionList(dimensions []int) string {
-	const most = 5
-	var texts []string
-	for _, n := range dimensions {
-		if n > 0 {
-			texts = append(texts, strconv.Itoa(n))
-		}
-	}
-	if len(texts) > most {
-		return fmt.Sprintf("%s, %s, …, %s (%d values)", texts[0], texts[1], texts[len(texts)-1], len(texts))
-	}
-	return strings.Join(texts, ", ")
-}
-
-// startOf returns a problem's start as plain text and, if it has numbers or a formula, as mathematics.
-func startOf(d problem.Definition) (plain, latex string) {
-	const most = 6
-	switch values := d.Start.Cycle; {
-	case d.Start.Formula != "":
-		printer := mathtex.Printer{}
-		return "x[i] = " + oneLine(d.Start.Formula), "x_i = " + printer.Inline(d.Start.Formula)
-	case len(values) > most:
-		return count(len(values), "value") + " of its definition", ""
-	case len(values) > 0:
-		var texts, numbers []string
-		for _, value := range values {
-			texts, numbers = append(texts, table.Exact(value)), append(numbers, mathtex.Number(value))
-		}
-		if d.Dimension != strconv.Itoa(len(values)) {
-			texts, numbers = append(texts, "…"), append(numbers, `\ldots`)
-		}
-		return "(" + strings.Join(texts, ", ") + ")", "(" + strings.Join(numbers, ", ") + ")"
-	}
-	return d.Describe().Start, ""
 }

@@ -13,11 +13,27 @@ import (
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
-func (a algorithms) settings() (text Text) {
-	for _, part := range []func(compare.Solver) Text{preconditioner, lineSearch, firstStep, acceleration, restart, carried} {
-		text = text.add(a.sentences(part))
+// A topic is a part of the setup that several experiments may have in common.
+type topic struct {
+	name string
+	text Text
+}
+
+// settings returns the same topics for every experiment. Some have no text.
+func (a algorithms) settings() []topic {
+	return []topic{
+		{"the preconditioner", a.sentences(preconditioner)},
+		{"the line search", a.sentences(lineSearch)},
+		{"the first trial", a.sentences(firstStep)},
+		{"the handling of failed searches", a.sentences(failedSearch)},
+		{"the acceleration", a.sentences(acceleration)},
+		{"the restarts", a.sentences(restart)},
+		{"the values kept between steps", a.sentences(a.carried)},
+		{"the constants", a.constants()},
+		{"the stopping test", a.sentences(success)},
+		{"the limits", a.sentences(limits)},
+		{"the claims", a.sentences(claims)},
 	}
-	return text.add(a.constants(), a.sentences(success), a.sentences(limits))
 }
 
 // inUse returns the value of a setting that can change the solver's results.
@@ -121,7 +137,7 @@ func lineSearch(s compare.Solver) Text {
 	text = text.add(f.withDefinitions(tests...))
 	text = withNextTrial(text, s)
 	if settings.Search != nil && len(settings.Search.Carry) > 0 {
-		text = text.ended(".").add(words("In these tests, "), carries(s, settings.Search.Carry, true))
+		text = text.ended(".").add(words("In these tests, "), carries(s, settings.Search.Carry, true, nil))
 	}
 	if decrease, _ := inUse(s, "decrease"); decrease.Text == string(solver.Slopes) {
 		text = text.ended(".").add(prose(`If the change in $f$ is as small as its rounding error, the decrease test is replaced by ` +
@@ -149,6 +165,22 @@ func withNextTrial(text Text, s compare.Solver) Text {
 			`and $\mathit{hi}$ is the shortest that was too long; the search is $\mathit{bracketed}$ once there is such a step`))
 	}
 	return text
+}
+
+// failedSearch follows searchAgain in package solver.
+func failedSearch(s compare.Solver) Text {
+	settings := s.Spec.Settings
+	if _, found := inUse(s, "line_search"); !found || settings.Search == nil && settings.LineSearch == solver.NoSearch {
+		return nil
+	}
+	tuned := []solver.LineSearch{solver.StrongWolfe, solver.Wolfe, solver.ApproximateWolfe, solver.Armijo, solver.Exact}
+	switch {
+	case settings.Search != nil || !slices.Contains(tuned, settings.LineSearch):
+		return words("a search that finds no step ends the run as a failure")
+	case settings.Safeguard == solver.NoSafeguard:
+		return prose(`a search that finds no step ends the run as a failure, except that a search along $-g_k$ with $k \ge 1$ is first repeated from a new trial`)
+	}
+	return prose(`a search that finds no step at $k \ge 1$ is repeated once along $-g_k$, and any other failed search ends the run as a failure`)
 }
 
 func firstStep(s compare.Solver) Text {
@@ -211,15 +243,20 @@ func restart(s compare.Solver) Text {
 	return text.add(words(", or if"), f.withDefinitions(display(f.Formula(rule.Text))))
 }
 
-func carried(s compare.Solver) Text {
-	if _, found := inUse(s, "carry"); !found {
+func (a algorithms) carried(s compare.Solver) Text {
+	if _, found := inUse(s, "carry"); !found || a.isOnlyCited(s.Spec) {
 		return nil
 	}
-	return words("the formulas keep values from step to step: ").add(carries(s, s.Spec.Settings.Carry, false))
+	_, defined := direction(s.Spec)
+	return words("the formulas keep values from step to step: ").add(carries(s, s.Spec.Settings.Carry, false, defined))
 }
 
-func carries(s compare.Solver, all map[string]solver.Carry, inSearch bool) Text {
+// carries does not repeat the definitions of the names that are already defined.
+func carries(s compare.Solver, all map[string]solver.Carry, inSearch bool, defined []string) Text {
 	atStart, atIterate := newFormulas(s.Spec, mathtex.AtStart, inSearch), newFormulas(s.Spec, mathtex.AtIterate, inSearch)
+	for _, name := range defined {
+		delete(atIterate.where, name)
+	}
 	var starts, updates []Text
 	for _, name := range slices.Sorted(maps.Keys(all)) {
 		starts = append(starts, display(mathtex.Symbol(name)+" = "+atStart.Formula(all[name].Start)))
@@ -262,7 +299,7 @@ func (a algorithms) constants() Text {
 			}
 			text = text.add(c.text)
 			if !c.all {
-				text = text.add(words(" for "), c.shortSubject)
+				text = text.add(words(" for "), c.subject)
 			}
 		}
 	}

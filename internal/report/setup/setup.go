@@ -20,19 +20,37 @@ type Study struct {
 	Timing  compare.Timing
 	// HasIntervals is false if no ratio has an interval, as with too few problems.
 	HasIntervals bool
+	// HasBestSettings is true if the report chooses the best setting of a grid.
+	HasBestSettings bool
+	// AllFormulas prints the formulas of built-in methods too.
+	AllFormulas bool
+	// Edition is the user's name for the edition of CUTEst.
+	Edition string
 	// Name returns the label of a solver or of a group, as the text should show it.
 	Name func(label string) string
 }
 
-// Text returns the paragraph. It is empty if all results come from files.
+// Text returns the paragraphs. It is empty if all results come from files.
 func (s Study) Text() Text {
-	all := s.Results.Groups()
-	groups := slices.DeleteFunc(slices.Clone(all), func(g compare.Group) bool { return s.Results.Solvers[g.Solvers[0]].Spec == nil })
-	if len(groups) == 0 {
+	whole := s.algorithms()
+	if len(whole.groups) == 0 {
 		return nil
 	}
-	a := algorithms{Study: s, groups: groups, besideFiles: len(groups) < len(all)}
-	return a.methods().add(newParagraph, a.settings(), newParagraph, s.problems(), newParagraph, s.comparison(), s.software())
+	end := newParagraph.add(s.comparison(), s.software())
+	if experiments := s.experiments(); len(experiments) > 1 {
+		return s.methods(experiments).add(newParagraph, s.several(experiments), end)
+	}
+	text := s.methods([]algorithms{whole}).add(newParagraph)
+	for _, t := range whole.settings() {
+		text = text.add(t.text)
+	}
+	return text.add(s.tuning(), newParagraph, s.testSet(), s.problemDetails(), s.claimOutcomes(), end)
+}
+
+func (s Study) algorithms() algorithms {
+	all := s.Results.Groups()
+	groups := slices.DeleteFunc(slices.Clone(all), func(g compare.Group) bool { return s.Results.Solvers[g.Solvers[0]].Spec == nil })
+	return algorithms{Study: s, groups: groups, besideFiles: len(groups) < len(all)}
 }
 
 func (s Study) comparison() Text {
@@ -48,6 +66,9 @@ func (s Study) comparison() Text {
 	text := words("The cost of a run is ").add(cost).ended(".")
 	if len(s.Results.Solvers) == 1 {
 		return text
+	}
+	if s.HasBestSettings {
+		text = text.add(words("Where the best setting of a method is reported, it was chosen on the test set itself. "))
 	}
 	text = text.add(words("We compare the solvers by performance profiles"), cite("Dolan and Moré, Math. Program. 91 (2002)"),
 		words(", and by the geometric mean of their cost ratios"))

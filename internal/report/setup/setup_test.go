@@ -41,7 +41,7 @@ func expect(t *testing.T, text string, parts ...string) {
 }
 
 func TestParagraphOfAGrid(t *testing.T) {
-	text := studyOf(parse(t, `
+	study := studyOf(parse(t, `
 methods:
   - prp
   - {name: my_beta, beta: 'c*dot(g, y)', c: 2, restart: powell, citation: 'Doe and Roe, J. Tests & More 1 (2030)'}
@@ -50,7 +50,9 @@ sigma: [0.1, 0.4]
 stop: {norm: 2, max_evaluations: 500}
 problems: [tridia, {name: arwhead, f: 'x[1]^2', start: 1}]
 dimensions: [10, 20]
-starts: 2`)).Text()
+starts: 2`))
+	study.AllFormulas = true
+	text := study.Text()
 	expect(t, text.LaTeX(true),
 		`prp (Polak--Ribi\`+"`"+`{e}re--Polyak)~\cite{PolakRibiere1969,Polyak1969} uses`, `\beta_k = \frac{g_k^{T} y_{k-1}}{\Vert g_{k-1}\Vert^{2}}.`,
 		`gonum-cg (gonum optimize.CG)~\cite{Gonum} is an external solver`,
@@ -142,8 +144,8 @@ func TestTableOfProblems(t *testing.T) {
 	if err := problems.WriteLaTeX(&latex); err != nil {
 		t.Fatal(err)
 	}
-	expect(t, latex.String(), `ext-rosenbrock & Extended Rosenbrock, not from CUTEst & 2, 4, \dots{}, 20 (10 values) & {$(-1.2, 1, \ldots)$}`,
-		`{$x_i = i/n$}`, `ARWHEAD & CUTEst, class OUR2-AN-V-0 & 5000 & standard`)
+	expect(t, latex.String(), `ext-rosenbrock & not from CUTEst & 2, 4, \dots{}, 20 (10 values) & {$(-1.2, 1, \ldots)$}`,
+		`{$x_i = i/n$}`, `ARWHEAD & & 5000 & standard`)
 	expect(t, study.Text().LaTeX(true), `CUTEst~\cite{GouldOrbanToint2015}`)
 }
 

@@ -9,15 +9,16 @@ import (
 
 // A clause is something that is true of some solvers.
 type clause struct {
-	// subject names the solvers, as in "hz and mine". shortSubject may instead name
-	// the few solvers of which the clause is not true.
-	subject, shortSubject, text Text
+	// names are those of the solvers. The subject lists them, as in "hz and mine", or
+	// else the few solvers of which the clause is not true.
+	names         []Text
+	subject, text Text
 	// all is set if the clause is true of every solver. An external solver does not
 	// count if nothing of this kind is said about it.
 	all bool
 }
 
-// verb returns a verb in the two forms between which [algorithms.describe] chooses.
+// verb returns a verb in the two forms between which [Text.withVerbs] chooses.
 func verb(singular, plural string) Text { return Text{{verbSpan, " " + singular + "| " + plural}} }
 
 // describe returns one clause for each different text that the solvers get. A
@@ -51,7 +52,7 @@ func (a algorithms) describe(textOf func(compare.Solver) Text) []clause {
 	for k := range clauses {
 		a.setSubject(&clauses[k], members[k], counted)
 		if setups := a.setupsOf(k, clauseOf, counted); setups != nil && !clauses[k].all {
-			clauses[k].shortSubject = words("the %s ", plural(len(setups), "setup")).add(list(setups))
+			clauses[k].subject = words("the %s ", plural(len(setups), "setup")).add(list(setups))
 		}
 	}
 	return clauses
@@ -92,10 +93,9 @@ func (a algorithms) setSubject(c *clause, members map[int]int, groups []int) {
 		}
 	}
 	restIsKnown := wholeGroups && !a.besideFiles
-	c.subject, c.text, c.all = list(named), c.text.withVerbs(len(named) > 1), restIsKnown && others == nil
-	c.shortSubject = c.subject
+	c.names, c.subject, c.all = named, list(named), restIsKnown && others == nil
 	if restIsKnown && len(named) > len(others)+2 {
-		c.shortSubject = words("all methods except ").add(list(others))
+		c.subject = words("all methods except ").add(list(others))
 	}
 }
 
@@ -118,7 +118,7 @@ func (a algorithms) sentences(textOf func(compare.Solver) Text) (text Text) {
 		if c.all {
 			c.text[0].content = strings.ToUpper(c.text[0].content[:1]) + c.text[0].content[1:]
 		} else {
-			text = text.add(words("For "), c.shortSubject, words(", "))
+			text = text.add(words("For "), c.subject, words(", "))
 		}
 		text = text.add(c.text).ended(".")
 	}

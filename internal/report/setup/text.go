@@ -85,6 +85,14 @@ func list(items []Text) (text Text) {
 	return text
 }
 
+func listOfNames(names []string) Text {
+	var items []Text
+	for _, name := range names {
+		items = append(items, words("%s", name))
+	}
+	return list(items)
+}
+
 // LaTeX writes the text as a paragraph with a heading. With useBibTeX, citations
 // refer to the keys of [Text.BibTeX], and otherwise they are written out.
 func (t Text) LaTeX(useBibTeX bool) string {
@@ -101,7 +109,7 @@ func (t Text) LaTeX(useBibTeX bool) string {
 			}
 			return table.EscapeLaTeX(" [" + s.content + "]")
 		case tableSpan:
-			return fmt.Sprintf("\\ifcsname r@%s\\endcsname Table~\\ref{%[1]s} lists them. \\fi\n", s.content)
+			return fmt.Sprintf("\\ifcsname r@%s\\endcsname Table~\\ref{%[1]s} lists the problems. \\fi\n", s.content)
 		}
 		return table.EscapeLaTeX(s.content)
 	})
@@ -113,7 +121,7 @@ const heading = "Experimental setup"
 // Markdown writes the text as a section, with its mathematics between dollar signs.
 func (t Text) Markdown() string {
 	return "## " + heading + "\n\n" + t.write(func(s span) string {
-		tex := forMarkdown.Replace(spaceBesideName.ReplaceAllString(s.content, `$1\ $2`))
+		tex := forMarkdown.Replace(s.content)
 		switch s.kind {
 		case mathSpan:
 			return "$" + tidy(tex) + "$"
@@ -128,12 +136,8 @@ func (t Text) Markdown() string {
 	})
 }
 
-// Markdown would drop the backslash of the thin space "\,". It is needed only beside
-// a name of several letters, and becomes a full space there.
-var (
-	spaceBesideName = regexp.MustCompile(`(\\mathit\{[^}]*\})\\,|\\,(\\mathit)`)
-	forMarkdown     = strings.NewReplacer(`\allowbreak`, "", `\,`, " ")
-)
+// Markdown would drop the backslash of the thin space "\,".
+var forMarkdown = strings.NewReplacer(`\allowbreak`, "", `\,`, " ")
 
 var (
 	spaces          = regexp.MustCompile(` +`)

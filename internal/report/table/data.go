@@ -96,7 +96,7 @@ func (t Table) WriteJSON(w io.Writer, indent string) error {
 
 func (c Cell) appendJSON(line []byte) []byte {
 	switch {
-	case c.format == nil && c.text == "":
+	case c.format == nil && c.text == "" && c.code == "":
 		return append(line, "null"...)
 	case c.format == nil:
 		quoted, _ := json.Marshal(cmp.Or(c.code, c.text)) // a string always can be

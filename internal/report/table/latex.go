@@ -41,6 +41,12 @@ func (t Table) WriteLaTeX(w io.Writer) error {
 		}
 	}
 	blocks, pages := l.blocks(pageWidth), l.pages()
+	unfolded := len(blocks) * len(pages)
+	if t.IsList && len(blocks) == 1 {
+		l, pages = l.sideBySide()
+		wrapped = slices.Repeat(wrapped, len(l.Columns)/len(t.Columns))
+		t, blocks = l.Table, [][]span{l.groups()}
+	}
 	long := len(blocks)*len(pages) > mostFloats
 	if long {
 		pages = [][][]Cell{l.rows}
@@ -54,7 +60,13 @@ func (t Table) WriteLaTeX(w io.Writer) error {
 			} else if l.blockWidth(block) > columnWidth {
 				begin, end = acrossColumns.Replace(begin), acrossColumns.Replace(end)
 			}
-			fmt.Fprintf(out, begin, t.latexCaption(b*len(pages)+p+1, len(blocks)*len(pages)), t.alignment(block, wrapped), t.latexHead(block))
+			part, parts := b*len(pages)+p+1, len(blocks)*len(pages)
+			caption := t.latexCaption(part, parts)
+			// A paper may refer to the parts that a list would have in a single column.
+			for further := parts + 1; t.IsList && !long && part == parts && further <= unfolded; further++ {
+				caption += `\label{` + Label("tab", t.Study, partName(t.Name, further)) + "}"
+			}
+			fmt.Fprintf(out, begin, caption, t.alignment(block, wrapped), t.latexHead(block))
 			for _, row := range rows {
 				fmt.Fprint(out, t.latexRow(block, row))
 			}
@@ -73,8 +85,8 @@ func (l layout) pages() [][][]Cell {
 	if len(l.rows) <= mostFloatRows {
 		return [][][]Cell{l.rows}
 	}
-	count := (len(l.rows) + mostFloatRows - 1) / mostFloatRows
-	return slices.Collect(slices.Chunk(l.rows, (len(l.rows)+count-1)/count))
+	count := ceilDivide(len(l.rows), mostFloatRows)
+	return slices.Collect(slices.Chunk(l.rows, ceilDivide(len(l.rows), count)))
 }
 
 // latexCaption gives the note only to the first part of a table.

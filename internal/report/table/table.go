@@ -24,6 +24,8 @@ type Table struct {
 	// Keys counts the leading columns that say what a row is about. They are
 	// repeated where a wide table is cut into blocks.
 	Keys int
+	// IsList lets LaTeX set a long table in several columns, side by side.
+	IsList bool
 	// Rows may be run more than once, and may reuse the slice that it yields.
 	Rows iter.Seq[[]Cell]
 }
@@ -161,9 +163,9 @@ func Join(name string, first Table, others ...Table) Table {
 	return joined
 }
 
-// forReaders returns the table without its DataOnly columns.
+// forReaders returns the table without its DataOnly columns, and with one format in each column.
 func (t Table) forReaders() Table {
-	return t.keep(func(k int) bool { return !t.Columns[k].DataOnly })
+	return t.keep(func(k int) bool { return !t.Columns[k].DataOnly }).withOneFormat()
 }
 
 // keep returns the table with only the columns that pass the test.

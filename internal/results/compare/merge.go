@@ -31,6 +31,11 @@ func Merge(parts ...*Results) (*Results, error) {
 	}
 	for p, part := range parts {
 		earlier := maps.Clone(labels)
+		own := share{sources: part.Sources, solvers: make(map[string]Solver), instances: make(map[Instance]bool)}
+		for _, place := range places[p] {
+			own.instances[merged.Instances[place]] = true
+		}
+		merged.shares = append(merged.shares, own)
 		for s, solver := range part.Solvers {
 			target, taken := earlier[strings.ToLower(solver.Label)]
 			if !taken || !merged.continues(target, solver, part.runs[s], places[p]) {
@@ -45,10 +50,41 @@ func Merge(parts ...*Results) (*Results, error) {
 				merged.runs = append(merged.runs, make([]*Run, len(merged.Instances)))
 			}
 			merged.place(target, part.runs[s], places[p])
+			own.solvers[merged.Solvers[target].Label] = part.Solvers[s]
 		}
 	}
 	merged.finish()
 	return merged, nil
+}
+
+// A share is what one part has brought into merged results.
+type share struct {
+	sources []Source
+	// solvers holds the part's own solvers, by their labels in the merged results.
+	solvers   map[string]Solver
+	instances map[Instance]bool
+}
+
+// BySource returns what the filters have left of each part of a [Merge], with the labels
+// that its solvers had there. It returns nil for results that were not merged.
+func (r *Results) BySource() (parts []*Results) {
+	for _, own := range r.shares {
+		solvers := matching(len(r.Solvers), func(s int) bool {
+			_, found := own.solvers[r.Solvers[s].Label]
+			return found
+		})
+		instances := matching(len(r.Instances), func(i int) bool { return own.instances[r.Instances[i]] })
+		if len(solvers) == 0 || len(instances) == 0 {
+			continue
+		}
+		part := r.Only(solvers).on(instances)
+		part.Sources, part.shares = own.sources, nil
+		for s, merged := range part.Solvers {
+			part.Solvers[s] = own.solvers[merged.Label]
+		}
+		parts = append(parts, part)
+	}
+	return parts
 }
 
 // continues reports whether the runs can be further results of solver s.

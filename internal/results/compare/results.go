@@ -47,6 +47,8 @@ type Results struct {
 	Remarks []string
 
 	runs [][]*Run // by solver, then instance; nil where missing
+	// shares has an entry for each part of a [Merge].
+	shares []share
 	// origins is indexed like Definitions, and also knows about the problems of files.
 	origins map[string]origin
 	// functions holds a number for each instance. It is the same for all

@@ -104,6 +104,8 @@ type Request struct {
 	// IsFinal keeps the methods' labels, the description and the section report. There
 	// must then be one candidate for each method.
 	IsFinal bool
+	// Account says how the values of a final sweep were chosen. It becomes the key tuning of its report.
+	Account string
 	// Paths replaces the names of files that the problems and methods have.
 	Paths map[string]string
 }
