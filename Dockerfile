@@ -21,9 +21,11 @@ ENV PATH=/usr/local/bin
 USER 65532:65532
 
 # With PROGRAM_IMAGE, the worker lives in that image and runs the programs of sweeps.
-FROM ${PROGRAM_IMAGE:-base} AS worker
+# It does not build on base, because Docker's older builder fails after a COPY that changes nothing.
+FROM ${PROGRAM_IMAGE:-scratch} AS worker
 ARG PROGRAM_IMAGE
 ENV CGSWEEP_ALLOW_PROGRAMS=${PROGRAM_IMAGE:+true}
+COPY --from=build /etc/ssl/certs/ca-certificates.crt /etc/ssl/certs/
 COPY --from=build --chown=65532:65532 /volumes/ /
 COPY --from=build /out/worker /usr/local/bin/
 USER 65532:65532

@@ -63,7 +63,8 @@ func TestAgainstRandomSearch(t *testing.T) {
 	if *seeds == 0 {
 		t.Skip("it takes minutes; give -seeds")
 	}
-	for _, path := range testkit.Must(filepath.Glob(*tunings))(t) {
+	paths, wins := testkit.Must(filepath.Glob(*tunings))(t), 0
+	for _, path := range paths {
 		var r rig
 		var defaults, random, half, whole []float64
 		for seed := range uint64(*seeds) {
@@ -88,5 +89,11 @@ func TestAgainstRandomSearch(t *testing.T) {
 		if gain > 2*standardError {
 			t.Errorf("%s: random search is clearly better", path)
 		}
+		if gain < 0 {
+			wins++
+		}
+	}
+	if wins < min(3, len(paths)) {
+		t.Errorf("the tuner is ahead of random search on only %d of %d tasks", wins, len(paths))
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/cgsweep/cgsweep/internal/cluster/launch"
+	"github.com/cgsweep/cgsweep/internal/cluster/notify"
 	"github.com/cgsweep/cgsweep/internal/cluster/remote"
 	"github.com/cgsweep/cgsweep/internal/cluster/wait"
 	"github.com/cgsweep/cgsweep/internal/command/startup"
@@ -156,6 +157,7 @@ func (t *tuner) here(config launch.Config) (failure error) {
 	if err := cmp.Or(refusePrograms(t.cmd, t.plan.File.Corners), refusePrograms(t.cmd, t.plan.Preview)); err != nil {
 		return err
 	}
+	var outcome *tuning.Outcome
 	notifier, err := startNotifier(t.cmd)
 	if err != nil {
 		return err
@@ -163,7 +165,11 @@ func (t *tuner) here(config launch.Config) (failure error) {
 		afterReport := &runNotifier{Notifier: notifier, sweep: t.plan.Name()}
 		config.Notify = afterReport.send
 		defer func() {
-			afterReport.last = afterReport.last[max(0, len(afterReport.last)-1):] // the end of a round is no news
+			// The end of a round is no news.
+			afterReport.last = afterReport.last[max(0, len(afterReport.last)-1):]
+			if outcome == nil {
+				afterReport.last = slices.DeleteFunc(afterReport.last, func(e notify.Event) bool { return e.Kind == notify.KindFinished })
+			}
 			afterReport.close(failure)
 		}()
 	}
@@ -186,7 +192,6 @@ func (t *tuner) here(config launch.Config) (failure error) {
 	if err := svc.Start(t.cmd.Context()); err != nil {
 		return err
 	}
-	var outcome *tuning.Outcome
 	err = svc.Run(t.cmd.Context(), func(ctx context.Context) (err error) {
 		outcome, err = t.run(ctx, func(ctx context.Context, s *sweep.Sweep) (*compare.Results, error) { return t.runHere(ctx, svc, s) })
 		return err
