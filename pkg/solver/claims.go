@@ -60,9 +60,10 @@ func (c *ClaimResult) add(k int, verdict formula.Verdict, sides []formula.Sides)
 // checkClaims tests the direction that the method has just given.
 func (f *formulas) checkClaims(d newDirection) {
 	r := f.run
+	isDefined := d.isFinite() && !r.cycle.isRescaled
 	for k := range f.claims {
 		verdict, sides := formula.Undefined, []formula.Sides(nil)
-		if d.isFinite() && !r.cycle.isRescaled {
+		if isDefined {
 			verdict, sides = f.frame.Judge(k)
 		}
 		f.claims[k].add(r.counts.Iterations, verdict, sides)

@@ -56,6 +56,14 @@ func (c *ScalarCode) Run(slots []float64) {
 			slots[o.dst] = a - b
 		case vec.Mul:
 			slots[o.dst] = float64(a * b)
+		case vec.Div:
+			slots[o.dst] = a / b
+		case vec.Less:
+			slots[o.dst] = truthOf(a < b)
+		case vec.LessEqual:
+			slots[o.dst] = truthOf(a <= b)
+		case vec.Equal:
+			slots[o.dst] = truthOf(a == b)
 		default:
 			slots[o.dst] = o.op.Apply(a, b, slots[o.c])
 		}

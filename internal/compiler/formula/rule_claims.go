@@ -121,8 +121,8 @@ func (f *Frame) Judge(k int) (Verdict, []Sides) {
 	}
 	var hasDrifted, mustFail, isUndefined bool
 	sides := f.sides[:len(c.comparisons)]
-	for j, claimed := range c.comparisons {
-		at := outputs[1+outputsPerComparison*j:]
+	for j := range c.comparisons {
+		claimed, at := &c.comparisons[j], outputs[1+outputsPerComparison*j:]
 		holds, quantity, bound, scale := f.slots[at[0]] != 0, f.slots[at[1]], f.slots[at[2]], f.slots[at[3]]
 		s, drift := &sides[j], &f.slots[claimed.drift]
 		s.Quantity, s.Bound = quantity, bound
@@ -148,7 +148,7 @@ func (f *Frame) Judge(k int) (Verdict, []Sides) {
 	return Holds, sides
 }
 
-func (c claimedBound) margin(quantity, bound, scale float64) float64 {
+func (c *claimedBound) margin(quantity, bound, scale float64) float64 {
 	gap := c.side * (bound - quantity)
 	if c.side == 0 {
 		gap = -math.Abs(bound - quantity)
