@@ -102,7 +102,7 @@ type programObjective struct {
 func (programObjective) Check(int) error { return nil }
 
 // Cost knows only the calls between the processes.
-func (programObjective) Cost(n int) float64 { return 30e3 + 10*float64(n) }
+func (programObjective) Cost(n int) float64 { return 30e3 + float64(10*n) }
 
 // Memory is that of the program's copies of x, the gradient and the data.
 func (o programObjective) Memory(n int) int64 {
