@@ -165,7 +165,7 @@ func (q *Queue) Audit(ctx context.Context, wanted func(batch string) bool) (map[
 	}
 	info, err := stream.Info(ctx, jetstream.WithSubjectFilter(q.conn.Namespace.Tasks()+".*.*"))
 	if err == nil {
-		err = q.checkOwner(info)
+		err = cmp.Or(q.checkOwner(info), checkLeader(info))
 	}
 	if err != nil {
 		return nil, err

@@ -72,6 +72,15 @@ func (q *Queue) createStream(ctx context.Context) (jetstream.Stream, error) {
 	return q.conn.JetStream.CreateStream(ctx, config)
 }
 
+// checkLeader fails for a stream that cannot take messages. A server that has lost its
+// quorum still describes the stream without an error, from its own copy.
+func checkLeader(info *jetstream.StreamInfo) error {
+	if info.Cluster != nil && info.Cluster.Leader == "" {
+		return errors.New("the work queue has no leader; most servers of the NATS cluster must be running")
+	}
+	return nil
+}
+
 func explainStreamError(conn *Conn, err error) error {
 	switch {
 	case errors.Is(err, nats.ErrNoResponders) || errors.Is(err, jetstream.ErrJetStreamNotEnabled) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount):

@@ -138,14 +138,21 @@ func TestIntegrationAClusterWithoutAQuorumIsNotReady(t *testing.T) {
 		})
 	}
 	awaitReadiness(http.StatusOK)
+	queue := testkit.Must(s.watch(urls, "").Conn.JetStream.Stream(t.Context(), messages.DefaultNamespace.Stream()))(t)
+	s.await("every server has the queue", func() bool {
+		info, err := queue.Info(t.Context())
+		return err == nil && len(info.Cluster.Replicas) == 2 && info.Cluster.Replicas[0].Current && info.Cluster.Replicas[1].Current
+	})
 	servers["node0"].kill()
 	servers["node1"].kill()
-	awaitReadiness(http.StatusServiceUnavailable)
-	s.await("status says that it cannot use JetStream", func() bool {
+	// Requests may time out for some seconds. After that, the last server answers them again.
+	s.await("status says that the queue has no leader", func() bool {
 		p := s.start("coordinator status")
 		<-p.exited
-		return p.cmd.ProcessState.Success() && strings.Contains(p.output(), "not ready: the coordinator is waiting for the NATS server to take tasks")
+		return p.cmd.ProcessState.Success() &&
+			strings.Contains(p.output(), "not ready: the coordinator is waiting for the NATS server to take tasks (the work queue has no leader")
 	})
+	awaitReadiness(http.StatusServiceUnavailable)
 	if code, text := s.get(web, "/healthz"); code != http.StatusOK || !strings.HasPrefix(text, "not ready") {
 		t.Errorf("/healthz answers %d %q", code, text)
 	}
