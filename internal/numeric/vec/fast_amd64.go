@@ -4,8 +4,12 @@ package vec
 
 import "golang.org/x/sys/cpu"
 
-// useAVX2 is a variable so that tests can compare each kernel with its twin.
-var useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+// These are variables so that tests can compare each form of a kernel with its twin.
+var (
+	useAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+	// useAVX512 is read by the kernels that have wider loops before those for AVX2.
+	useAVX512 = cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ
+)
 
 // Each function here does as much of a job as the vector code can, and returns
 // how many elements that was. The twin does the rest.
@@ -40,18 +44,18 @@ func fastPower(dst []float64, x, y operand) int {
 	if !useAVX2 {
 		return 0
 	}
-	// start returns the first vector of an operand, and the bytes from one to the next.
-	start := func(o operand, copies *[4]float64) (*float64, int) {
+	// The widest loop reads this many copies of a scalar.
+	var copies [2][32]float64
+	start := func(o operand, copies []float64) *float64 {
 		if o.mask != 0 {
-			return &o.values[:len(dst)][0], 4 * 8
+			return &o.values[:len(dst)][0]
 		}
-		*copies = [4]float64{o.values[0], o.values[0], o.values[0], o.values[0]}
-		return &copies[0], 0
+		for i := range min(len(copies), len(dst)) {
+			copies[i] = o.values[0]
+		}
+		return &copies[0]
 	}
-	var xCopies, yCopies [4]float64
-	xs, xStep := start(x, &xCopies)
-	ys, yStep := start(y, &yCopies)
-	return powAVX2(dst, xs, ys, xStep, yStep)
+	return powAVX2(dst, start(x, copies[0][:]), start(y, copies[1][:]), x.mask, y.mask)
 }
 
 func fastRoots(dst, src []float64) int {

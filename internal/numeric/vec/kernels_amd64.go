@@ -353,16 +353,16 @@ func logAVX2(dst []float64, src []float64) int
 func log1pAVX2(dst []float64, src []float64) int
 
 //go:noescape
-func powAVX2(dst []float64, x *float64, y *float64, xStep int, yStep int) int
-
-//go:noescape
 func atanAVX2(dst []float64, src []float64) int
 
 //go:noescape
-func sinCosAVX2(sin []float64, cos []float64, src []float64) int
+func tanAVX2(dst []float64, src []float64) int
 
 //go:noescape
-func tanAVX2(dst []float64, src []float64) int
+func powAVX2(dst []float64, x *float64, y *float64, xMask int, yMask int) int
+
+//go:noescape
+func sinCosAVX2(sin []float64, cos []float64, src []float64) int
 
 //go:noescape
 func gatherAVX2(dst []float64, src []float64, stride int) int

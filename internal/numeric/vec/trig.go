@@ -22,6 +22,7 @@ var (
 		1<<52 - 1, 1 << 52, 1075 - 62, 64,
 		math.Float64bits(0x1p52), math.Float64bits(0x1p84), math.Float64bits(0x1p84 + 0x1p52),
 		math.Float64bits(0x1p-105), 1075, math.Float64bits(0x1p-53), math.Float64bits(math.MaxFloat64),
+		math.Float64bits(0x1p1013), // up to here, the first word of 2/π is one of 16, which two registers hold
 	}
 
 	// (sin r − r)/r³ and (cos r − 1 + r²/2)/r⁴ in r² by Taylor, highest power

@@ -7,6 +7,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"regexp"
 	"slices"
 	"testing"
 	"unsafe"
@@ -102,11 +103,34 @@ func twinCases() map[string]twinCase {
 	return cases
 }
 
-func TestKernelsEqualTheirTwins(t *testing.T) {
+// inEachForm runs a test with the AVX-512 loops, if this CPU has them, and without.
+func inEachForm(t *testing.T, test func(t *testing.T)) {
 	if !useAVX2 {
 		t.Skip("this CPU has no AVX2 or no FMA")
 	}
-	defer func() { useAVX2 = true }()
+	hasAVX512 := useAVX512
+	defer func() { useAVX2, useAVX512 = true, hasAVX512 }()
+	if hasAVX512 {
+		t.Run("AVX-512", test)
+	}
+	useAVX2, useAVX512 = true, false
+	t.Run("AVX2", test)
+}
+
+// The generator takes the registers from 16 on when it runs out of others, and those exist only with AVX-512.
+func TestTheAVX2LoopsUseSixteenRegisters(t *testing.T) {
+	code, err := os.ReadFile("kernels_amd64.s")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if line := regexp.MustCompile(`.*\b[XY](1[6-9]|[23]\d)\b.*`).Find(code); line != nil {
+		t.Errorf("this needs AVX-512: %s", line)
+	}
+}
+
+func TestKernelsEqualTheirTwins(t *testing.T) { inEachForm(t, compareWithTwins) }
+
+func compareWithTwins(t *testing.T) {
 	const longest, margin = 800, 4
 	random := rand.New(rand.NewPCG(9, 10))
 	ordinary, awkward := make([]float64, 10*longest), make([]float64, 10*longest)
@@ -168,9 +192,10 @@ func TestKernelsEqualTheirTwins(t *testing.T) {
 }
 
 func TestTheVectorCodeReducesHugeArgumentsToTheSameBits(t *testing.T) {
-	if !useAVX2 {
-		t.Skip("this CPU has no AVX2 or no FMA")
-	}
+	inEachForm(t, compareHugeArguments)
+}
+
+func compareHugeArguments(t *testing.T) {
 	random := rand.New(rand.NewPCG(11, 12))
 	src := make([]float64, 1<<18)
 	for i := range src {
@@ -182,8 +207,12 @@ func TestTheVectorCodeReducesHugeArgumentsToTheSameBits(t *testing.T) {
 	if done := fastSinCos(sin, cos, src); done != len(src)-4 {
 		t.Errorf("the vector code stopped after %d of %d arguments", done, len(src))
 	}
-	SinCos(sin, cos, src)
-	tangents := applyToAll(Tan, src)
+	// The widest loops stop at the largest numbers, so they get many starts.
+	var tangents []float64
+	for at := 0; at < len(src); at += 64 {
+		SinCos(sin[at:], cos[at:], src[at:at+64])
+		tangents = append(tangents, applyToAll(Tan, src[at:at+64])...)
+	}
 	for i, x := range src {
 		wantSin, wantCos := sinCos(x)
 		if !same(sin[i], wantSin) || !same(cos[i], wantCos) || !same(tangents[i], tan(x)) {
@@ -193,9 +222,10 @@ func TestTheVectorCodeReducesHugeArgumentsToTheSameBits(t *testing.T) {
 }
 
 func TestTheVectorCodeTakesWholePowersToTheSameBits(t *testing.T) {
-	if !useAVX2 {
-		t.Skip("this CPU has no AVX2 or no FMA")
-	}
+	inEachForm(t, compareWholePowers)
+}
+
+func compareWholePowers(t *testing.T) {
 	var xs, ys []float64
 	for _, x := range []float64{0, math.Copysign(0, -1), 1, -1.37, 0.731, 1e-9, -3e7, math.Inf(-1), math.NaN(), 5e-324, math.Pi, 2} {
 		for y := -MaxProductPower; y <= MaxProductPower; y++ {

@@ -3,7 +3,6 @@ package main
 import (
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
-	"github.com/mmcloughlin/avo/reg"
 )
 
 // The positions in expConstants and in logConstants.
@@ -13,159 +12,131 @@ const (
 	logSmallest, logLargest, logRootHalf, logRounder, logLn2High, logLn2Low, logOne, logTwo, logHalf = 0, 1, 2, 3, 4, 5, 6, 7, 8
 )
 
-// expReduce returns r = x − k log 2, and k in the place of an exponent. It overwrites x.
-func expReduce(x reg.VecVirtual) (r, exponent reg.VecVirtual) {
-	rounded := expConstants.at(expRounder)
-	VFMADD231PD(expConstants.at(expLog2E), x, rounded)
-	k := sub(rounded, expConstants.at(expRounder))
-	VFNMADD231PD(expConstants.at(expLn2High), k, x)
-	VFNMADD231PD(expConstants.at(expLn2Low), k, x)
-	return x, shiftLeft(rounded, 52)
+// expReduce returns r = x − k log 2, and k in the place of an exponent.
+func expReduce(x vector) (r, exponent vector) {
+	rounded := fma(x, expConstants.at(expLog2E), expConstants.at(expRounder))
+	k := rounded.sub(expConstants.at(expRounder))
+	r = fnma(k, expConstants.at(expLn2High), x)
+	return fnma(k, expConstants.at(expLn2Low), r), rounded.shiftLeft(52)
 }
 
-// expMinusOne returns e^r − 1 for reduced arguments.
-func expMinusOne(rs ...reg.VecVirtual) []reg.VecVirtual {
-	qs := expSeries.horner(rs...)
-	for v, r := range rs {
-		VFMADD213PD(r, mul(r, r), qs[v])
-	}
-	return qs
+// expMinusOne returns e^r − 1 for a reduced argument.
+func expMinusOne(r vector) vector {
+	series := expSeries.horner(r)
+	return fma(series, r.mul(r), r)
 }
 
 // expOfParts returns 2^k (1 + q).
-func expOfParts(exponent, q reg.VecVirtual) reg.VecVirtual {
-	return apply(VPADDQ, add(q, expConstants.at(expOne)), exponent)
+func expOfParts(exponent, q vector) vector { return q.add(expConstants.at(expOne)).addWhole(exponent) }
+
+func exp(x vector) vector {
+	stopUnless(x.abs(), expConstants.at(expLimit))
+	r, exponent := expReduce(x)
+	return expOfParts(exponent, expMinusOne(r))
 }
 
-func exp() {
-	function("expAVX2", "func(dst, src []float64) int")
-	c, dst, src := over("src"), slice("dst"), slice("src")
-	for _, vectors := range []int{unroll, 1} {
-		c.each(vectors*lanes, func() {
-			rs, exponents := make([]reg.VecVirtual, vectors), make([]reg.VecVirtual, vectors)
-			for v := range vectors {
-				x := load(c.at(src, v))
-				stopUnless(abs(x), expConstants.at(expLimit), after(vectors*lanes))
-				rs[v], exponents[v] = expReduce(x)
-			}
-			for v, q := range expMinusOne(rs...) {
-				VMOVUPD(expOfParts(exponents[v], q), c.at(dst, v))
-			}
-		})
-	}
-	c.finish()
-}
-
-func tanh() {
+func tanh(x vector) vector {
 	const limit, two = 0, 1
-	unary("tanhAVX2", func(x reg.VecVirtual) reg.VecVirtual {
-		size := apply(VMINPD, tanhConstants.at(limit), abs(x)) // in this order, a NaN is kept
-		r, exponent := expReduce(add(size, size))
-		scale := apply(VPADDQ, expConstants.at(expOne), exponent)
-		t := fma(scale, expMinusOne(r)[0], sub(scale, expConstants.at(expOne)))
-		return withSignOf(div(t, add(t, tanhConstants.at(two))), x)
-	})
+	size := tanhConstants.at(limit).apply(VMINPD, x.abs()) // in this order, a NaN is kept
+	r, exponent := expReduce(size.add(size))
+	q, scale := expMinusOne(r), expConstants.at(expOne).addWhole(exponent)
+	t := fma(scale, q, scale.sub(expConstants.at(expOne)))
+	return withSignOf(t.div(t.add(tanhConstants.at(two))), x)
 }
 
-func logParts(x reg.VecVirtual) (k, f reg.VecVirtual) {
-	stopUnless(logConstants.at(logSmallest), x, after(lanes))
-	stopUnless(x, logConstants.at(logLargest), after(lanes))
+func logParts(x vector) (k, f vector) {
+	stopUnless(logConstants.at(logSmallest), x)
+	stopUnless(x, logConstants.at(logLargest))
 
 	// AVX2 has no signed 64-bit shift, so the exponent keeps the bias of 1.0.
 	unit, magic := logConstants.at(logOne), logConstants.at(logRounder)
-	biased := apply(VPADDQ, apply(VPSUBQ, x, logConstants.at(logRootHalf)), unit)
-	exponent := apply(VPSUBQ, apply(VPSRLQ, biased, U8(52)), apply(VPSRLQ, unit, U8(52)))
-	return sub(apply(VPADDQ, exponent, magic), magic), sub(apply(VPSUBQ, x, shiftLeft(exponent, 52)), unit)
+	biased := x.subWhole(logConstants.at(logRootHalf)).addWhole(unit)
+	exponent := biased.shiftRight(52).subWhole(unit.shiftRight(52))
+	return exponent.addWhole(magic).sub(magic), x.subWhole(exponent.shiftLeft(52)).sub(unit)
 }
 
-func logOfParts(k, f, low reg.VecVirtual) reg.VecVirtual {
-	s := div(f, add(f, logConstants.at(logTwo)))
-	z := mul(s, s)
-	halfSquare := mul(mul(f, logConstants.at(logHalf)), f)
-	small := logSeries.horner(z)[0]
-	VFMADD213PD(halfSquare, z, small)
-	VFMADD213PD(low, s, small)
-	result := sub(f, sub(halfSquare, small))
-	VFMADD231PD(logConstants.at(logLn2High), k, result)
-	return result
+func logOfParts(k, f, low vector) vector {
+	s := f.div(f.add(logConstants.at(logTwo)))
+	z := s.mul(s)
+	series := logSeries.horner(z)
+	halfSquare := f.mul(logConstants.at(logHalf)).mul(f)
+	small := fma(s, fma(z, series, halfSquare), low)
+	return fma(k, logConstants.at(logLn2High), f.sub(halfSquare.sub(small)))
 }
 
-func logarithm() {
-	unary("logAVX2", func(x reg.VecVirtual) reg.VecVirtual {
-		k, f := logParts(x)
-		return logOfParts(k, f, mul(k, logConstants.at(logLn2Low)))
-	})
+func logarithm(x vector) vector {
+	k, f := logParts(x)
+	return logOfParts(k, f, k.mul(logConstants.at(logLn2Low)))
 }
 
-func log1p() {
-	unary("log1pAVX2", func(x reg.VecVirtual) reg.VecVirtual {
-		sum, lost := twoSum(logConstants.at(logOne), x)
-		k, f := logParts(sum)
-		return withSignOf(logOfParts(k, f, fma(k, logConstants.at(logLn2Low), div(lost, sum))), x)
-	})
+func log1p(x vector) vector {
+	sum, lost := twoSum(logConstants.at(logOne), x)
+	k, f := logParts(sum)
+	return withSignOf(logOfParts(k, f, fma(k, logConstants.at(logLn2Low), lost.div(sum))), x)
 }
 
-// pow computes the general case of vec's pow, and the
-// simple results for a base of 0 or below. A step of 0 makes an operand a scalar.
+// pow computes the general case of vec's pow, and the simple results for a base of 0 or
+// below. An operand's mask is 0 if it points at copies of one number, and all ones otherwise.
 func pow() {
-	function("powAVX2", "func(dst []float64, x, y *float64, xStep, yStep int) int")
+	function("powAVX2", "func(dst []float64, x, y *float64, xMask, yMask int) int")
 	c, dst := over("dst"), slice("dst")
-	xs, ys := Load(Param("x"), GP64()), Load(Param("y"), GP64())
-	xStep, yStep := Load(Param("xStep"), GP64()), Load(Param("yStep"), GP64())
-	c.each(lanes, func() {
-		x, y := load(Mem{Base: xs}), load(Mem{Base: ys})
-		floor := YMM()
-		VROUNDPD(U8(roundDown), y, floor)
-		isWhole := compare(y, equal, floor)
-		VTESTPD(isWhole, isWhole)
-		JNZ(LabelRef("whole"))
-		stopIfAny(compare(y, equal, logConstants.at(logHalf)), after(lanes))
-		isNegative := compare(x, less, zero())
-		isZero := apply(VANDPD, compare(x, equal, zero()), compare(zero(), less, y))
+	operand := func(name string) func() vector {
+		base, mask := Load(Param(name), GP64()), Load(Param(name+"Mask"), GP64())
+		return func() vector {
+			i := GP64()
+			MOVQ(c.i, i)
+			ANDQ(mask, i)
+			return cursor{i: i}.load(base)
+		}
+	}
+	// The operands are loaded at each use, which leaves more registers to the logarithm.
+	x, y := operand("x"), operand("y")
+	isWhole := func() vector { return compare(y(), equal, y().floor()) }
+	isNegative := func() vector { return compare(x(), less, zeroVector()) }
+	isZero := func() vector { return compare(x(), equal, zeroVector()).and(compare(zeroVector(), less, y())) }
+	c.inEachForm(4, 2, func() {
+		jumpOnSigns(JNZ, isWhole(), "whole")
+		stopIfAny(compare(y(), equal, logConstants.at(logHalf)))
+		high, low := preciseLog(choose(isNegative().or(isZero()), logConstants.at(logOne), x()))
+		exponent := y()
+		product := exponent.mul(high)
+		stopUnless(product.abs(), expConstants.at(expLimit))
+		low = fma(exponent, low, productError(exponent, high, product))
+		r, scale := expReduce(product)
+		power := expOfParts(scale, expMinusOne(r.add(low)))
+		c.store(dst, power.andNot(isZero()).or(isNegative()))
+		JMP(LabelRef(current.label("next")))
 
-		high, low := preciseLog(choose(apply(VORPD, isNegative, isZero), logConstants.at(logOne), x))
-		product := mul(y, high)
-		stopUnless(abs(product), expConstants.at(expLimit), after(lanes))
-		low = fma(y, low, productError(y, high, product))
-		r, exponent := expReduce(product)
-		power := expOfParts(exponent, expMinusOne(add(r, low))[0])
-		VMOVUPD(apply(VORPD, apply(VANDNPD, isZero, power), isNegative), c.at(dst, 0))
-		JMP(LabelRef("next"))
-
-		Label("whole")
-		stopIfAny(apply(VANDNPD, isWhole, signMask()), after(lanes))
-		VMOVUPD(powByProducts(x, y), c.at(dst, 0))
-
-		Label("next")
-		ADDQ(xStep, xs)
-		ADDQ(yStep, ys)
+		Label(current.label("whole"))
+		stopIfAny(signBits().andNot(isWhole()))
+		c.store(dst, powByProducts(x(), y()))
+		Label(current.label("next"))
 	})
-	c.finish()
 }
 
 // powByProducts goes through the bits of |y| from the highest. Before the first bit
 // that is set, it only squares 1.
-func powByProducts(x, y reg.VecVirtual) reg.VecVirtual {
+func powByProducts(x, y vector) vector {
 	const highestBit = 6
-	stopUnless(abs(y), powConstants.at(0), after(lanes))
-	bits, power := add(abs(y), logConstants.at(logRounder)), logConstants.at(logOne)
+	stopUnless(y.abs(), powConstants.at(0))
+	bits, power := y.abs().add(logConstants.at(logRounder)), logConstants.at(logOne)
 	for bit := highestBit; bit >= 0; bit-- {
-		power = mul(power, power)
-		power = choose(shiftLeft(bits, uint8(63-bit)), mul(power, x), power)
+		power = power.mul(power)
+		power = choose(bits.shiftLeft(uint8(63-bit)), power.mul(x), power)
 	}
-	return choose(y, div(logConstants.at(logOne), power), power)
+	return choose(y, logConstants.at(logOne).div(power), power)
 }
 
-func preciseLog(x reg.VecVirtual) (high, low reg.VecVirtual) {
+func preciseLog(x vector) (high, low vector) {
 	k, f := logParts(x)
 	divisor, divisorLow := twoSum(logConstants.at(logTwo), f)
-	s := div(f, divisor)
-	sLow := div(fnma(s, divisorLow, fnma(s, divisor, f)), divisor)
-	z := mul(s, s)
-	rest := div(add(sLow, sLow), sub(logConstants.at(logOne), z))
-	VFMADD231PD(logSeries.horner(z)[0], mul(s, z), rest)
-	whole := mul(k, logConstants.at(logLn2High))
-	high, low = twoSum(whole, add(s, s))
+	s := f.div(divisor)
+	sLow := fnma(s, divisorLow, fnma(s, divisor, f)).div(divisor)
+	z := s.mul(s)
+	rest := sLow.add(sLow).div(logConstants.at(logOne).sub(z))
+	rest = fma(logSeries.horner(z), s.mul(z), rest)
+	whole := k.mul(logConstants.at(logLn2High))
 	wholeLow := fma(k, logConstants.at(logLn2Low), productError(k, logConstants.at(logLn2High), whole))
-	return twoSum(high, add(add(low, rest), wholeLow))
+	high, low = twoSum(whole, s.add(s))
+	return twoSum(high, low.add(rest).add(wholeLow))
 }

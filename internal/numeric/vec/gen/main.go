@@ -1,4 +1,4 @@
-// Gen writes the AVX2 kernels of package vec. It is a module of its own so that
+// Gen writes the AVX2 and AVX-512 kernels of package vec. It is a module of its own so that
 // nobody who imports cgsweep inherits avo. Run it with go generate.
 //
 // Operands are in Go's order, destination last: VSUBPD(b, a, t) is t = a − b,
@@ -59,7 +59,11 @@ func over(name string) cursor { return newCursor(Load(Param(name).Len(), GP64())
 
 // each emits a loop that runs body while width more elements are left.
 func (c cursor) each(width int, body func()) {
-	loop, done := fmt.Sprintf("by%d", width), after(width)
+	c.loop(width, fmt.Sprint("by", width), after(width), body)
+}
+
+// loop is each with the labels of its start and its end.
+func (c cursor) loop(width int, loop, done string, body func()) {
 	last := GP64()
 	LEAQ(Mem{Base: c.n, Disp: -width}, last)
 	CMPQ(c.i, last)
@@ -114,6 +118,18 @@ func zero() reg.VecVirtual {
 	VXORPD(v, v, v)
 	return v
 }
+
+// apply returns a new register that holds instruction(a, b).
+func apply(instruction func(...Op), a, b Op) reg.VecVirtual {
+	t := YMM()
+	instruction(b, a, t)
+	return t
+}
+
+func add(a, b Op) reg.VecVirtual { return apply(VADDPD, a, b) }
+func sub(a, b Op) reg.VecVirtual { return apply(VSUBPD, a, b) }
+func mul(a, b Op) reg.VecVirtual { return apply(VMULPD, a, b) }
+func div(a, b Op) reg.VecVirtual { return apply(VDIVPD, a, b) }
 
 // signMask returns a vector of sign bits.
 func signMask() reg.VecVirtual {

@@ -98,7 +98,7 @@ var diagonalLimits = table{"diagonalLimits", 4}
 
 // diagonalLimiter returns a function that emits vec's limitDiagonal.
 func diagonalLimiter() func(v Op) reg.VecVirtual {
-	least, greatest := diagonalLimits.at(0), diagonalLimits.at(1)
+	least, greatest := broadcast(diagonalLimits.address(0)), broadcast(diagonalLimits.address(1))
 	return func(v Op) reg.VecVirtual { return apply(VMINPD, apply(VMAXPD, v, least), greatest) }
 }
 
@@ -106,7 +106,7 @@ func updateBFGSDiagonal() {
 	function("updateBFGSDiagonalAVX2", "func(diagonal, s, y []float64, a, sigma, rho float64) int")
 	c, diagonal, sBase, yBase := over("diagonal"), slice("diagonal"), slice("s"), slice("y")
 	a, sigma, rho := scalarParam("a"), scalarParam("sigma"), scalarParam("rho")
-	limit, one, leastKept := diagonalLimiter(), diagonalLimits.at(2), diagonalLimits.at(3)
+	limit, one, leastKept := diagonalLimiter(), broadcast(diagonalLimits.address(2)), broadcast(diagonalLimits.address(3))
 	c.each(lanes, func() {
 		s, y, b := load(c.at(sBase, 0)), load(c.at(yBase, 0)), div(one, c.at(diagonal, 0))
 		kept := mul(s, b)

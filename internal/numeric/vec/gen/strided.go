@@ -42,7 +42,9 @@ func finite() {
 		for k := 1; k < unroll; k++ {
 			VFMADD231PD(c.at(values, k), zeros, products)
 		}
-		stopUnless(products, zeros, after(unroll*lanes))
+		VCMPPD(U8(unordered), products, products, products)
+		VTESTPD(products, products)
+		JNZ(LabelRef(after(unroll * lanes)))
 	})
 	c.finish()
 }

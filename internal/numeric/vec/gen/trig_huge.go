@@ -19,36 +19,57 @@ const (
 	exponentOfLeadingBit
 	twoToMinus53
 	largestFloat
+	largestForPermutation
 )
 
-func or(a, b Op) reg.VecVirtual                { return apply(VORPD, a, b) }
-func addWhole(a, b Op) reg.VecVirtual          { return apply(VPADDQ, a, b) }
-func subWhole(a, b Op) reg.VecVirtual          { return apply(VPSUBQ, a, b) }
-func shiftRight(a Op, by uint8) reg.VecVirtual { return apply(VPSRLQ, a, U8(by)) }
-
 // halves joins the upper 32 bits of one operand and the lower 32 bits of another.
-func halves(upper, lower Op) reg.VecVirtual {
-	t := YMM()
-	VPBLENDD(U8(0x55), lower, upper, t)
-	return t
+func halves(upper, lower vector) vector {
+	if current.isWide {
+		return chooseBits(lowerHalves(), lower, upper)
+	}
+	return newVector(func(k int, t reg.VecVirtual) { VPBLENDD(U8(0x55), lower[k], upper[k], t) })
 }
 
 // shiftPair returns the upper word of the 128-bit number (upper, lower) << by.
-func shiftPair(upper, lower, by Op) reg.VecVirtual {
-	return or(apply(VPSLLVQ, upper, by), apply(VPSRLVQ, lower, subWhole(hugeConstants.at(wordBits), by)))
+func shiftPair(upper, lower, by vector) vector {
+	return upper.apply(VPSLLVQ, by).or(lower.apply(VPSRLVQ, hugeConstants.at(wordBits).subWhole(by)))
 }
 
 // toFloat converts whole numbers below 2⁵³, for which AVX2 has no instruction.
-func toFloat(whole Op) reg.VecVirtual {
-	upper := sub(or(shiftRight(whole, 32), hugeConstants.at(twoTo84)), hugeConstants.at(twoTo84And52))
-	return add(upper, halves(hugeConstants.at(twoTo52), whole))
+func toFloat(whole vector) vector {
+	if current.isWide {
+		return newVector(func(k int, t reg.VecVirtual) { VCVTQQ2PD(whole[k], t) })
+	}
+	upper := whole.shiftRight(32).or(hugeConstants.at(twoTo84)).sub(hugeConstants.at(twoTo84And52))
+	return upper.add(halves(hugeConstants.at(twoTo52), whole))
 }
 
-// wordsOfTwoOverPi returns, in each lane, four words of vec's twoOverPi from that lane's first.
-// It loads rows and transposes them, since the gather instruction is slow on some processors.
-func wordsOfTwoOverPi(first reg.VecVirtual) (words [lanes]reg.VecVirtual) {
+var twoOverPiWords = table{"twoOverPi", 20}
+
+// wordsOfTwoOverPi returns a function that gives, in each element, word first + i of vec's twoOverPi, for i < 4.
+// It does without the gather instruction, which is slow on some processors.
+func wordsOfTwoOverPi(first vector) func(i int) vector {
+	if current.isWide {
+		return func(i int) vector {
+			return newVector(func(k int, t reg.VecVirtual) {
+				VMOVUPD(twoOverPiWords.address(i), t)
+				VPERMT2Q(twoOverPiWords.address(i+current.lanes()), first[k], t)
+			})
+		}
+	}
+	var words [lanes]vector
+	for _, indices := range first {
+		for i, word := range transposedRows(indices) {
+			words[i] = append(words[i], word)
+		}
+	}
+	return func(i int) vector { return words[i] }
+}
+
+// transposedRows loads four words from each lane's first, and transposes them.
+func transposedRows(first reg.VecVirtual) (words [lanes]reg.VecVirtual) {
 	base, indices := GP64(), AllocLocal(vectorSize)
-	LEAQ(NewDataAddr(Symbol{Name: "·twoOverPi"}, 0), base)
+	LEAQ(twoOverPiWords.address(0), base)
 	VMOVUPD(first, indices)
 	var rows [lanes]Mem
 	for lane := range rows {
@@ -69,50 +90,56 @@ func wordsOfTwoOverPi(first reg.VecVirtual) (words [lanes]reg.VecVirtual) {
 }
 
 // timesTwoOverPi returns the three words of the product in vec's reduceHuge.
-// AVX2 multiplies 32 bits by 32, so it works from the lowest digit of 32 bits upwards.
-func timesTwoOverPi(x reg.VecVirtual) (top, middle, bottom reg.VecVirtual) {
-	skip := subWhole(shiftRight(x, 52), hugeConstants.at(firstExponent))
-	stored, shift := wordsOfTwoOverPi(shiftRight(skip, 6)), shiftRight(shiftLeft(skip, 58), 58)
-	var words [3]reg.VecVirtual
+// The CPU multiplies 32 bits by 32, so it works from the lowest digit of 32 bits upwards.
+func timesTwoOverPi(x vector) (top, middle, bottom vector) {
+	skip := x.shiftRight(52).subWhole(hugeConstants.at(firstExponent))
+	stored, shift := wordsOfTwoOverPi(skip.shiftRight(6)), skip.shiftLeft(58).shiftRight(58)
+	var words [3]vector
+	upper := stored(0)
 	for i := range words {
-		words[i] = shiftPair(stored[i], stored[i+1], shift)
+		lower := stored(i + 1)
+		words[i], upper = shiftPair(upper, lower, shift), lower
 	}
-	mantissaUpper := shiftRight(or(apply(VANDPD, x, hugeConstants.at(fractionBits)), hugeConstants.at(hiddenBit)), 32)
-	carry := zero()
-	digit := func(factor reg.VecVirtual) reg.VecVirtual {
-		product := apply(VPMULUDQ, x, factor)
-		column := addWhole(halves(zero(), product), carry)
-		carry = addWhole(addWhole(shiftRight(product, 32), apply(VPMULUDQ, mantissaUpper, factor)), shiftRight(column, 32))
+	mantissaUpper := x.and(hugeConstants.at(fractionBits)).or(hugeConstants.at(hiddenBit)).shiftRight(32)
+	carry := zeroVector()
+	digit := func(factor vector) vector {
+		product := x.apply(VPMULUDQ, factor)
+		column := product.and(lowerHalves()).addWhole(carry)
+		carry = product.shiftRight(32).addWhole(mantissaUpper.apply(VPMULUDQ, factor)).addWhole(column.shiftRight(32))
 		return column
 	}
 	for i := len(words) - 1; i >= 0; i-- {
 		lower := digit(words[i])
-		words[i] = halves(shiftLeft(digit(shiftRight(words[i], 32)), 32), lower)
+		words[i] = halves(digit(words[i].shiftRight(32)).shiftLeft(32), lower)
 	}
 	return words[0], words[1], words[2]
 }
 
 // reduceHuge leaves to vec the few arguments within 2⁻⁵³ of a quadrant's end.
-func reduceHuge(x reg.VecVirtual) (quadrant, r, low reg.VecVirtual) {
-	top, middle, bottom := timesTwoOverPi(x)
-	high, rest := or(shiftLeft(top, 2), shiftRight(middle, 62)), or(shiftLeft(middle, 2), shiftRight(bottom, 62))
-	negative := apply(VPCMPGTQ, zero(), high)
-	quadrant = subWhole(shiftRight(top, 62), negative)
-	high, rest = apply(VXORPD, high, negative), apply(VXORPD, rest, negative)
+func reduceHuge(size vector) (quadrant, r, low vector) {
+	if current.isWide {
+		stopUnless(size, hugeConstants.at(largestForPermutation))
+	} else {
+		stopUnless(size, hugeConstants.at(largestFloat))
+	}
+	// A moderate element must not read before the table of 2/π.
+	top, middle, bottom := timesTwoOverPi(size.apply(VMAXPD, trigConstants.at(trigLimit)))
+	high, rest := top.shiftLeft(2).or(middle.shiftRight(62)), middle.shiftLeft(2).or(bottom.shiftRight(62))
+	negative := zeroVector().subWhole(high.shiftRight(63))
+	quadrant = top.shiftRight(62).subWhole(negative)
+	high, rest = high.xor(negative), rest.xor(negative)
 
 	// The exponent of a number as a float64 tells its leading zeros.
-	leading := shiftRight(high, 11)
-	stopIfAny(apply(VPCMPEQQ, leading, zero()), after(lanes))
-	exponent := shiftRight(sub(or(leading, hugeConstants.at(twoTo52)), hugeConstants.at(twoTo52)), 52)
-	zeros := subWhole(hugeConstants.at(exponentOfLeadingBit), exponent)
-	high, rest = shiftPair(high, rest, zeros), apply(VPSLLVQ, rest, zeros)
-	scale := or(mul(shiftLeft(exponent, 52), hugeConstants.at(scaleOfLeadingBit)), shiftLeft(negative, 63))
-	fraction := mul(toFloat(shiftRight(high, 11)), scale)
-	fractionLow := mul(toFloat(or(shiftRight(shiftLeft(high, 53), 11), shiftRight(rest, 22))), mul(scale, hugeConstants.at(twoToMinus53)))
+	leading := high.shiftRight(11).or(hugeConstants.at(twoTo52)).sub(hugeConstants.at(twoTo52))
+	stopUnless(trigConstants.at(trigOne), leading)
+	exponent := leading.shiftRight(52)
+	zeros := hugeConstants.at(exponentOfLeadingBit).subWhole(exponent)
+	high, rest = shiftPair(high, rest, zeros), rest.apply(VPSLLVQ, zeros)
+	scale := exponent.shiftLeft(52).mul(hugeConstants.at(scaleOfLeadingBit)).or(negative.shiftLeft(63))
+	fraction := toFloat(high.shiftRight(11)).mul(scale)
+	fractionLow := toFloat(high.shiftLeft(53).shiftRight(11).or(rest.shiftRight(22))).mul(scale.mul(hugeConstants.at(twoToMinus53)))
 
-	r = mul(fraction, trigConstants.at(halfPi1))
-	low = productError(fraction, trigConstants.at(halfPi1), r)
-	VFMADD231PD(trigConstants.at(halfPi1), fractionLow, low)
-	VFMADD231PD(trigConstants.at(halfPi2), fraction, low)
-	return quadrant, r, low
+	r = fraction.mul(trigConstants.at(halfPi1))
+	low = fma(fractionLow, trigConstants.at(halfPi1), productError(fraction, trigConstants.at(halfPi1), r))
+	return quadrant, r, fma(fraction, trigConstants.at(halfPi2), low)
 }

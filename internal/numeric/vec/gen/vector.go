@@ -1,0 +1,193 @@
+package main
+
+import (
+	"fmt"
+	"slices"
+
+	. "github.com/mmcloughlin/avo/build"
+	. "github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// An elementary function is a long chain of operations, each of which waits for the one
+// before. So its loop works on several registers side by side, as many as the CPU has room
+// for. The function is written once, on vectors, and is emitted in each form.
+
+// A form says how a loop holds the elements that it handles at once.
+type form struct {
+	registers int
+	// isWide selects the 32 registers of AVX-512, with 8 lanes, in place of the 16 of AVX2.
+	isWide bool
+}
+
+// current is the form of the loop that is being emitted.
+var current form
+
+func (f form) lanes() int {
+	if f.isWide {
+		return 2 * lanes
+	}
+	return lanes
+}
+
+func (f form) elements() int { return f.registers * f.lanes() }
+
+func (f form) label(name string) string { return fmt.Sprintf("%s%dx%d", name, f.registers, f.lanes()) }
+
+func (f form) register() reg.VecVirtual {
+	if f.isWide {
+		return ZMM()
+	}
+	return YMM()
+}
+
+// inEachForm emits body in loops of falling width, the first with wide AVX-512 registers and
+// the first AVX2 loop with narrow ones. Each loop goes on where the one before has ended or stopped.
+func (c cursor) inEachForm(wide, narrow int, body func()) {
+	CMPB(NewDataAddr(Symbol{Name: "·useAVX512"}, 0), U8(0))
+	JEQ(LabelRef(form{1, true}.label("after")))
+	for _, current = range slices.Compact([]form{{wide, true}, {1, true}, {narrow, false}, {1, false}}) {
+		c.loop(current.elements(), current.label("by"), current.label("after"), body)
+	}
+	c.finish()
+}
+
+// A vector is one value for each element of the current loop.
+type vector []reg.VecVirtual
+
+// newVector lets set emit the code for each of its registers.
+func newVector(set func(k int, t reg.VecVirtual)) vector {
+	v := make(vector, current.registers)
+	for k := range v {
+		v[k] = current.register()
+		set(k, v[k])
+	}
+	return v
+}
+
+// uniform returns the vector that has the number at from in every element.
+func uniform(from Mem) vector {
+	t := current.register()
+	VBROADCASTSD(from, t)
+	return slices.Repeat(vector{t}, current.registers)
+}
+
+func (c cursor) load(base reg.Register) vector {
+	return newVector(func(k int, t reg.VecVirtual) { VMOVUPD(c.at(base, k*current.lanes()/lanes), t) })
+}
+
+func (c cursor) store(base reg.Register, v vector) {
+	for k, t := range v {
+		VMOVUPD(t, c.at(base, k*current.lanes()/lanes))
+	}
+}
+
+// set overwrites a vector, to join the results of two branches.
+func (a vector) set(b vector) {
+	for k := range a {
+		VMOVAPD(b[k], a[k])
+	}
+}
+
+// apply returns instruction(a, b).
+func (a vector) apply(instruction func(...Op), b vector) vector {
+	return newVector(func(k int, t reg.VecVirtual) { instruction(b[k], a[k], t) })
+}
+
+func (a vector) add(b vector) vector      { return a.apply(VADDPD, b) }
+func (a vector) sub(b vector) vector      { return a.apply(VSUBPD, b) }
+func (a vector) mul(b vector) vector      { return a.apply(VMULPD, b) }
+func (a vector) div(b vector) vector      { return a.apply(VDIVPD, b) }
+func (a vector) and(b vector) vector      { return a.apply(VANDPD, b) }
+func (a vector) andNot(b vector) vector   { return b.apply(VANDNPD, a) }
+func (a vector) or(b vector) vector       { return a.apply(VORPD, b) }
+func (a vector) xor(b vector) vector      { return a.apply(VXORPD, b) }
+func (a vector) addWhole(b vector) vector { return a.apply(VPADDQ, b) }
+func (a vector) subWhole(b vector) vector { return a.apply(VPSUBQ, b) }
+func (a vector) abs() vector              { return a.andNot(signBits()) }
+
+func (a vector) shiftLeft(by uint8) vector {
+	return newVector(func(k int, t reg.VecVirtual) { VPSLLQ(U8(by), a[k], t) })
+}
+
+func (a vector) shiftRight(by uint8) vector {
+	return newVector(func(k int, t reg.VecVirtual) { VPSRLQ(U8(by), a[k], t) })
+}
+
+func (a vector) floor() vector {
+	return newVector(func(k int, t reg.VecVirtual) {
+		if current.isWide {
+			VRNDSCALEPD(U8(roundDown), a[k], t)
+		} else {
+			VROUNDPD(U8(roundDown), a[k], t)
+		}
+	})
+}
+
+func fused(instruction func(...Op), a, b, c vector) vector {
+	return newVector(func(k int, t reg.VecVirtual) {
+		VMOVAPD(c[k], t)
+		instruction(b[k], a[k], t)
+	})
+}
+
+// These return ab + c, c − ab and ab − product, each rounded once.
+func fma(a, b, c vector) vector                { return fused(VFMADD231PD, a, b, c) }
+func fnma(a, b, c vector) vector               { return fused(VFNMADD231PD, a, b, c) }
+func productError(a, b, product vector) vector { return fused(VFMSUB231PD, a, b, product) }
+
+// compare returns a mask, with all bits set where a and b satisfy the predicate.
+func compare(a vector, predicate uint8, b vector) vector {
+	return newVector(func(k int, t reg.VecVirtual) {
+		if !current.isWide {
+			VCMPPD(U8(predicate), b[k], a[k], t)
+			return
+		}
+		bits := K()
+		VCMPPD(U8(predicate), b[k], a[k], bits)
+		VPMOVM2Q(bits, t)
+	})
+}
+
+// chooseBits is choose for each bit of the mask. Only AVX-512 has it.
+func chooseBits(mask, ifSet, otherwise vector) vector {
+	const truthTable = 0xca
+	return newVector(func(k int, t reg.VecVirtual) {
+		VMOVAPD(mask[k], t)
+		VPTERNLOGQ(U8(truthTable), otherwise[k], ifSet[k], t)
+	})
+}
+
+// choose takes ifSet where the mask has its sign bit set.
+func choose(mask, ifSet, otherwise vector) vector {
+	if current.isWide {
+		return chooseBits(newVector(func(k int, t reg.VecVirtual) { VPSRAQ(U8(63), mask[k], t) }), ifSet, otherwise)
+	}
+	return newVector(func(k int, t reg.VecVirtual) { VBLENDVPD(mask[k], ifSet[k], otherwise[k], t) })
+}
+
+// jumpOnSigns takes a jump on the sign bits of a mask: JNZ if any is set, and JZ if none is.
+func jumpOnSigns(jump func(Op), mask vector, label string) {
+	all := mask[0]
+	for _, part := range mask[1:] {
+		joined := current.register()
+		VORPD(part, all, joined)
+		all = joined
+	}
+	if current.isWide {
+		bits := K()
+		VPMOVQ2M(all, bits)
+		KORTESTB(bits, bits)
+	} else {
+		VTESTPD(all, all)
+	}
+	jump(LabelRef(current.label(label)))
+}
+
+// stopIfAny ends the current loop before these elements, if the mask has a sign bit set.
+func stopIfAny(mask vector) { jumpOnSigns(JNZ, mask, "after") }
+
+const notLessOrEqual = 0x16 // true for NaN
+
+// stopUnless ends the current loop unless a ≤ b in every element.
+func stopUnless(a, b vector) { stopIfAny(compare(a, notLessOrEqual, b)) }
