@@ -53,7 +53,7 @@ A flag takes the place of the same key in the section report of a sweep file.`,
 	f.register(cmd)
 	f.options.addAll(cmd)
 	flags := cmd.Flags()
-	flags.StringVar(&f.table, "table", "", "print only the table `NAME`, in full: results, solved, totals, versus, best, best_versus, minima, psnr, measures or problems")
+	flags.StringVar(&f.table, "table", "", "print only the table `NAME`, in full: results, claims, solved, totals, versus, best, best_versus, conditions, overall, minima, psnr, measures or problems")
 	flags.StringVar(&f.out, "out", "", "also write results.csv, report.html, the LaTeX tables and the figures into `DIR`")
 	flags.StringSliceVar(&f.filter.Solvers, "solver", nil, "keep only these `SOLVERS`: labels, methods or patterns with *")
 	flags.StringSliceVar(&f.filter.Problems, "problem", nil, "keep only these `PROBLEMS`: names, sets or patterns with *")
