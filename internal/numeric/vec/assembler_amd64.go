@@ -47,7 +47,7 @@ const isEqual, isLess, isLessOrEqual, isUnordered, isNotEqual = 0, 1, 2, 3, 4
 // Intel Software Developer's Manual, volume 2, chapter 2 lays them out.
 type assembler struct {
 	code []byte
-	// width is the number of elements that instructions handle: 4 or 1.
+	// width is the number of elements that instructions handle: 8 (with AVX-512), 4 or 1.
 	width int
 }
 
@@ -61,7 +61,13 @@ const (
 	packed, single          = 0b101, 0b011
 )
 
+// vex starts an instruction. For eight elements it writes the EVEX prefix, without a mask.
 func (a *assembler) vex(opcodeMap, form, opcode byte, reg, second, rm register) {
+	if a.width == 8 {
+		const doubles, allLanes = 0x80, 0b0100_1000
+		a.emit(0x62, byte(^reg&8<<4|1<<6|^rm&8<<2|1<<4)|opcodeMap, doubles|byte(^second&15<<3)|packed, allLanes, opcode)
+		return
+	}
 	a.emit(0xc4, byte(^reg&8<<4|1<<6|^rm&8<<2)|opcodeMap, byte(^second&15<<3)|form, opcode)
 }
 
@@ -80,7 +86,7 @@ func (a *assembler) memory(reg register, at address) {
 	if at.indexed {
 		sib = 0b11<<6 | rcx<<3 | at.base&7
 	}
-	if at.offset < 128 {
+	if at.offset == 0 || at.offset < 128 && a.width < 8 { // EVEX would multiply a short displacement
 		a.emit(byte(0b01<<6|reg&7<<3|0b100), byte(sib), byte(at.offset))
 		return
 	}
@@ -143,6 +149,13 @@ func (a *assembler) move(dst, x register) {
 func (a *assembler) swapHalves(dst, x register) {
 	a.vex(map0F3A, packed, 0x06, dst, x, x) // vperm2f128
 	a.registers(dst, x)
+	a.emit(1)
+}
+
+// upperHalf sets dst to the last four of eight elements.
+func (a *assembler) upperHalf(dst, x register) {
+	a.vex(map0F3A, packed, 0x1b, x, 0, dst) // vextractf64x4
+	a.registers(x, dst)
 	a.emit(1)
 }
 

@@ -105,12 +105,13 @@ func header(slice int) address {
 	return address{base: table, offset: slice * int(unsafe.Sizeof([]float64{}))}
 }
 
-// function writes a loop over whole vectors and one over the elements that are left,
+// function writes the loops over whole vectors and one over the elements that are left,
 // and reports whether the registers sufficed.
 func (f *fuser) function() bool {
 	for k, slice := range f.vectors[:min(len(f.vectors), len(pointerRegisters))] {
 		f.loadPointer(pointerRegisters[k], header(slice))
 	}
+	f.width = f.widest()
 	for k, slice := range f.scalars[:f.hoisted] {
 		f.broadcastSlice(vectorRegisters-1-register(k), slice)
 	}
@@ -118,7 +119,7 @@ func (f *fuser) function() bool {
 	if f.total != nil {
 		f.summingLoops()
 	} else {
-		for _, f.width = range []int{4, 1} {
+		for _, f.width = range slices.Compact([]int{f.width, 4, 1}) {
 			f.loop(f.width, f.body)
 		}
 	}
@@ -126,18 +127,33 @@ func (f *fuser) function() bool {
 	return f.peak <= vectorRegisters
 }
 
+// widest is 8 for a loop without comparisons, which AVX-512 would put in other registers.
+func (f *fuser) widest() int {
+	compares := func(in Instruction) bool {
+		return !slices.Contains([]Op{Copy, Abs, Sqrt, Floor, Add, Sub, Mul, Div, Min}, in.Op)
+	}
+	if useAVX512 && !slices.ContainsFunc(f.instructions, compares) {
+		return 8
+	}
+	return 4
+}
+
 // summingLoops add in the order of addToLanes and sumLanes.
 func (f *fuser) summingLoops() {
-	f.width = 4
 	for r := range register(4) {
 		f.arithmetic(opXor, r, r, r)
 	}
 	f.loop(totalLanes, func() {
-		for f.part = range 4 {
+		for f.part = 0; f.part < 4; f.part += f.width / 4 {
 			f.body()
 		}
 		f.part = 0
 	})
+	if f.width == 8 {
+		f.upperHalf(1, 0)
+		f.upperHalf(3, 2)
+		f.width = 4
+	}
 	f.loop(4, f.body)
 
 	f.arithmetic(opAdd, 0, 0, 1)

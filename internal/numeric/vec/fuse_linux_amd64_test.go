@@ -38,10 +38,9 @@ func randomLoop(random *rand.Rand) []Instruction {
 	return instructions
 }
 
-func TestFusedLoopsEqualTheirKernels(t *testing.T) {
-	if !useAVX2 {
-		t.Skip("this CPU has no AVX2 or no FMA")
-	}
+func TestFusedLoopsEqualTheirKernels(t *testing.T) { inEachForm(t, compareFusedLoops) }
+
+func compareFusedLoops(t *testing.T) {
 	random := rand.New(rand.NewPCG(11, 12))
 	var memory [41][]float64
 	for k := range memory {

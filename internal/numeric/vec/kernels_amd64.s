@@ -5,12 +5,33 @@
 #include "textflag.h"
 
 // func copyStore(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·copyStore(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), AX
 	XORQ CX, CX
 	MOVQ dst+0(FP), DX
 	MOVQ a+8(FP), BX
+	CMPQ AX, $0x20
+	JL   narrow
+	CMPB ·useAVX512+0(SB), $0x00
+	JEQ  narrow
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z0
+	VMOVUPD Z0, Z0
+	VMOVUPD Z0, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z0
+	VMOVUPD Z0, Z0
+	VMOVUPD Z0, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+narrow:
 	LEAQ -16(AX), SI
 	CMPQ CX, SI
 	JG   after16
@@ -63,16 +84,36 @@ after1:
 	RET
 
 // func copyStoreScalarA(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·copyStoreScalarA(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
 	MOVQ         dst+0(FP), DX
 	MOVQ         a+8(FP), BX
 	VBROADCASTSD (BX), Y0
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), BX
 	CMPQ         CX, BX
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD Z0, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD Z0, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, BX
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), BX
+	CMPQ CX, BX
+	JG   after16
 
 by16:
 	VMOVUPD Y0, Y1
@@ -116,7 +157,7 @@ after1:
 	RET
 
 // func copyTotal(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·copyTotal(SB), NOSPLIT, $0-40
 	MOVQ   n+32(FP), AX
 	XORQ   CX, CX
@@ -126,9 +167,33 @@ TEXT ·copyTotal(SB), NOSPLIT, $0-40
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
+	CMPQ   AX, $0x20
+	JL     narrow
+	CMPB   ·useAVX512+0(SB), $0x00
+	JEQ    narrow
 	LEAQ   -16(AX), SI
 	CMPQ   CX, SI
-	JG     after16
+	JG     afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD Z1, Z1
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMOVUPD Z1, Z1
+	VADDPD  Z1, Z2, Z2
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y3
+
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y4
@@ -187,7 +252,7 @@ after1:
 	RET
 
 // func copyTotalScalarA(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·copyTotalScalarA(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -198,9 +263,32 @@ TEXT ·copyTotalScalarA(SB), NOSPLIT, $0-40
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), BX
 	CMPQ         CX, BX
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD Z0, Z2
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD Z0, Z2
+	VADDPD  Z2, Z3, Z3
+	ADDQ    $0x10, CX
+	CMPQ    CX, BX
+	JLE     wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+
+narrow:
+	LEAQ -16(AX), BX
+	CMPQ CX, BX
+	JG   after16
 
 by16:
 	VMOVUPD Y0, Y5
@@ -311,13 +399,36 @@ after1:
 	RET
 
 // func addStore(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·addStore(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), AX
 	XORQ CX, CX
 	MOVQ dst+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
+	CMPQ AX, $0x20
+	JL   narrow
+	CMPB ·useAVX512+0(SB), $0x00
+	JEQ  narrow
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z0
+	VMOVUPD (SI)(CX*8), Z1
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z0
+	VMOVUPD 64(SI)(CX*8), Z1
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD Z0, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+narrow:
 	LEAQ -16(AX), DI
 	CMPQ CX, DI
 	JG   after16
@@ -376,7 +487,7 @@ after1:
 	RET
 
 // func addStoreScalarB(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·addStoreScalarB(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -384,9 +495,31 @@ TEXT ·addStoreScalarB(SB), NOSPLIT, $0-40
 	MOVQ         a+8(FP), BX
 	MOVQ         b+16(FP), SI
 	VBROADCASTSD (SI), Y0
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VADDPD  Z0, Z1, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VADDPD  Z0, Z1, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -436,7 +569,7 @@ after1:
 	RET
 
 // func addPlusC(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·addPlusC(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), AX
 	XORQ CX, CX
@@ -444,6 +577,33 @@ TEXT ·addPlusC(SB), NOSPLIT, $0-40
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
 	MOVQ c+24(FP), DI
+	CMPQ AX, $0x20
+	JL   narrow
+	CMPB ·useAVX512+0(SB), $0x00
+	JEQ  narrow
+	LEAQ -16(AX), R8
+	CMPQ CX, R8
+	JG   afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z0
+	VMOVUPD (SI)(CX*8), Z2
+	VMOVUPD (DI)(CX*8), Z1
+	VADDPD  Z2, Z0, Z0
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z0
+	VMOVUPD 64(SI)(CX*8), Z2
+	VMOVUPD 64(DI)(CX*8), Z1
+	VADDPD  Z2, Z0, Z0
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD Z0, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, R8
+	JLE     wide
+
+afterWide:
+narrow:
 	LEAQ -16(AX), R8
 	CMPQ CX, R8
 	JG   after16
@@ -514,7 +674,7 @@ after1:
 	RET
 
 // func addPlusCScalarC(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·addPlusCScalarC(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -523,9 +683,35 @@ TEXT ·addPlusCScalarC(SB), NOSPLIT, $0-40
 	MOVQ         b+16(FP), SI
 	MOVQ         c+24(FP), DI
 	VBROADCASTSD (DI), Y0
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), DI
 	CMPQ         CX, DI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD (SI)(CX*8), Z2
+	VADDPD  Z2, Z1, Z1
+	VADDPD  Z0, Z1, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMOVUPD 64(SI)(CX*8), Z2
+	VADDPD  Z2, Z1, Z1
+	VADDPD  Z0, Z1, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -587,7 +773,7 @@ after1:
 	RET
 
 // func addPlusCScalarB(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·addPlusCScalarB(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -596,9 +782,35 @@ TEXT ·addPlusCScalarB(SB), NOSPLIT, $0-40
 	MOVQ         b+16(FP), SI
 	VBROADCASTSD (SI), Y0
 	MOVQ         c+24(FP), SI
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), DI
 	CMPQ         CX, DI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD (SI)(CX*8), Z2
+	VADDPD  Z0, Z1, Z1
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMOVUPD 64(SI)(CX*8), Z2
+	VADDPD  Z0, Z1, Z1
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -660,7 +872,7 @@ after1:
 	RET
 
 // func addPlusCScalarBC(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·addPlusCScalarBC(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -670,9 +882,34 @@ TEXT ·addPlusCScalarBC(SB), NOSPLIT, $0-40
 	VBROADCASTSD (SI), Y0
 	MOVQ         c+24(FP), SI
 	VBROADCASTSD (SI), Y1
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD X1, Z1
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z2
+	VADDPD  Z0, Z2, Z2
+	VADDPD  Z1, Z2, Z2
+	VMOVUPD Z2, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z2
+	VADDPD  Z0, Z2, Z2
+	VADDPD  Z1, Z2, Z2
+	VMOVUPD Z2, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y2
@@ -1741,7 +1978,7 @@ after1:
 	RET
 
 // func addTotal(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·addTotal(SB), NOSPLIT, $0-40
 	MOVQ   n+32(FP), AX
 	XORQ   CX, CX
@@ -1752,9 +1989,35 @@ TEXT ·addTotal(SB), NOSPLIT, $0-40
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
+	CMPQ   AX, $0x20
+	JL     narrow
+	CMPB   ·useAVX512+0(SB), $0x00
+	JEQ    narrow
 	LEAQ   -16(AX), DI
 	CMPQ   CX, DI
-	JG     after16
+	JG     afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD (SI)(CX*8), Z3
+	VADDPD  Z3, Z1, Z1
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMOVUPD 64(SI)(CX*8), Z3
+	VADDPD  Z3, Z1, Z1
+	VADDPD  Z1, Z2, Z2
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y3
+
+narrow:
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y4
@@ -1819,7 +2082,7 @@ after1:
 	RET
 
 // func addTotalScalarB(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·addTotalScalarB(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -1831,9 +2094,34 @@ TEXT ·addTotalScalarB(SB), NOSPLIT, $0-40
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z2
+	VADDPD  Z0, Z2, Z2
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD 64(BX)(CX*8), Z2
+	VADDPD  Z0, Z2, Z2
+	VADDPD  Z2, Z3, Z3
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y5
@@ -1892,13 +2180,36 @@ after1:
 	RET
 
 // func subStore(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subStore(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), AX
 	XORQ CX, CX
 	MOVQ dst+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
+	CMPQ AX, $0x20
+	JL   narrow
+	CMPB ·useAVX512+0(SB), $0x00
+	JEQ  narrow
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z0
+	VMOVUPD (SI)(CX*8), Z1
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z0
+	VMOVUPD 64(SI)(CX*8), Z1
+	VSUBPD  Z1, Z0, Z0
+	VMOVUPD Z0, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+narrow:
 	LEAQ -16(AX), DI
 	CMPQ CX, DI
 	JG   after16
@@ -1957,7 +2268,7 @@ after1:
 	RET
 
 // func subStoreScalarA(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subStoreScalarA(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -1965,9 +2276,31 @@ TEXT ·subStoreScalarA(SB), NOSPLIT, $0-40
 	MOVQ         a+8(FP), BX
 	VBROADCASTSD (BX), Y0
 	MOVQ         b+16(FP), BX
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VSUBPD  Z1, Z0, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VSUBPD  Z1, Z0, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -2017,7 +2350,7 @@ after1:
 	RET
 
 // func subStoreScalarB(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subStoreScalarB(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -2025,9 +2358,31 @@ TEXT ·subStoreScalarB(SB), NOSPLIT, $0-40
 	MOVQ         a+8(FP), BX
 	MOVQ         b+16(FP), SI
 	VBROADCASTSD (SI), Y0
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VSUBPD  Z0, Z1, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VSUBPD  Z0, Z1, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -2077,7 +2432,7 @@ after1:
 	RET
 
 // func subPlusC(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subPlusC(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), AX
 	XORQ CX, CX
@@ -2085,6 +2440,33 @@ TEXT ·subPlusC(SB), NOSPLIT, $0-40
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
 	MOVQ c+24(FP), DI
+	CMPQ AX, $0x20
+	JL   narrow
+	CMPB ·useAVX512+0(SB), $0x00
+	JEQ  narrow
+	LEAQ -16(AX), R8
+	CMPQ CX, R8
+	JG   afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z0
+	VMOVUPD (SI)(CX*8), Z2
+	VMOVUPD (DI)(CX*8), Z1
+	VSUBPD  Z2, Z0, Z0
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z0
+	VMOVUPD 64(SI)(CX*8), Z2
+	VMOVUPD 64(DI)(CX*8), Z1
+	VSUBPD  Z2, Z0, Z0
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD Z0, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, R8
+	JLE     wide
+
+afterWide:
+narrow:
 	LEAQ -16(AX), R8
 	CMPQ CX, R8
 	JG   after16
@@ -2155,7 +2537,7 @@ after1:
 	RET
 
 // func subPlusCScalarC(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subPlusCScalarC(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -2164,9 +2546,35 @@ TEXT ·subPlusCScalarC(SB), NOSPLIT, $0-40
 	MOVQ         b+16(FP), SI
 	MOVQ         c+24(FP), DI
 	VBROADCASTSD (DI), Y0
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), DI
 	CMPQ         CX, DI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD (SI)(CX*8), Z2
+	VSUBPD  Z2, Z1, Z1
+	VADDPD  Z0, Z1, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMOVUPD 64(SI)(CX*8), Z2
+	VSUBPD  Z2, Z1, Z1
+	VADDPD  Z0, Z1, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -2228,7 +2636,7 @@ after1:
 	RET
 
 // func subPlusCScalarA(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subPlusCScalarA(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -2237,9 +2645,35 @@ TEXT ·subPlusCScalarA(SB), NOSPLIT, $0-40
 	VBROADCASTSD (BX), Y0
 	MOVQ         b+16(FP), BX
 	MOVQ         c+24(FP), SI
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), DI
 	CMPQ         CX, DI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD (SI)(CX*8), Z2
+	VSUBPD  Z1, Z0, Z1
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMOVUPD 64(SI)(CX*8), Z2
+	VSUBPD  Z1, Z0, Z1
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -2301,7 +2735,7 @@ after1:
 	RET
 
 // func subPlusCScalarAC(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subPlusCScalarAC(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -2311,9 +2745,34 @@ TEXT ·subPlusCScalarAC(SB), NOSPLIT, $0-40
 	MOVQ         b+16(FP), BX
 	MOVQ         c+24(FP), SI
 	VBROADCASTSD (SI), Y1
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD X1, Z1
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z2
+	VSUBPD  Z2, Z0, Z2
+	VADDPD  Z1, Z2, Z2
+	VMOVUPD Z2, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z2
+	VSUBPD  Z2, Z0, Z2
+	VADDPD  Z1, Z2, Z2
+	VMOVUPD Z2, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y2
@@ -2369,7 +2828,7 @@ after1:
 	RET
 
 // func subPlusCScalarB(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subPlusCScalarB(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -2378,9 +2837,35 @@ TEXT ·subPlusCScalarB(SB), NOSPLIT, $0-40
 	MOVQ         b+16(FP), SI
 	VBROADCASTSD (SI), Y0
 	MOVQ         c+24(FP), SI
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), DI
 	CMPQ         CX, DI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD (SI)(CX*8), Z2
+	VSUBPD  Z0, Z1, Z1
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMOVUPD 64(SI)(CX*8), Z2
+	VSUBPD  Z0, Z1, Z1
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -2442,7 +2927,7 @@ after1:
 	RET
 
 // func subPlusCScalarBC(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subPlusCScalarBC(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -2452,9 +2937,34 @@ TEXT ·subPlusCScalarBC(SB), NOSPLIT, $0-40
 	VBROADCASTSD (SI), Y0
 	MOVQ         c+24(FP), SI
 	VBROADCASTSD (SI), Y1
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD X1, Z1
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z2
+	VSUBPD  Z0, Z2, Z2
+	VADDPD  Z1, Z2, Z2
+	VMOVUPD Z2, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z2
+	VSUBPD  Z0, Z2, Z2
+	VADDPD  Z1, Z2, Z2
+	VMOVUPD Z2, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y2
@@ -4012,7 +4522,7 @@ after1:
 	RET
 
 // func subTotal(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subTotal(SB), NOSPLIT, $0-40
 	MOVQ   n+32(FP), AX
 	XORQ   CX, CX
@@ -4023,9 +4533,35 @@ TEXT ·subTotal(SB), NOSPLIT, $0-40
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
+	CMPQ   AX, $0x20
+	JL     narrow
+	CMPB   ·useAVX512+0(SB), $0x00
+	JEQ    narrow
 	LEAQ   -16(AX), DI
 	CMPQ   CX, DI
-	JG     after16
+	JG     afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD (SI)(CX*8), Z3
+	VSUBPD  Z3, Z1, Z1
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMOVUPD 64(SI)(CX*8), Z3
+	VSUBPD  Z3, Z1, Z1
+	VADDPD  Z1, Z2, Z2
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y3
+
+narrow:
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y4
@@ -4090,7 +4626,7 @@ after1:
 	RET
 
 // func subTotalScalarA(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subTotalScalarA(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -4102,9 +4638,34 @@ TEXT ·subTotalScalarA(SB), NOSPLIT, $0-40
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z2
+	VSUBPD  Z2, Z0, Z2
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD 64(BX)(CX*8), Z2
+	VSUBPD  Z2, Z0, Z2
+	VADDPD  Z2, Z3, Z3
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y5
@@ -4163,7 +4724,7 @@ after1:
 	RET
 
 // func subTotalScalarB(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·subTotalScalarB(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -4175,9 +4736,34 @@ TEXT ·subTotalScalarB(SB), NOSPLIT, $0-40
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z2
+	VSUBPD  Z0, Z2, Z2
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD 64(BX)(CX*8), Z2
+	VSUBPD  Z0, Z2, Z2
+	VADDPD  Z2, Z3, Z3
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y5
@@ -4236,13 +4822,36 @@ after1:
 	RET
 
 // func mulStore(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·mulStore(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), AX
 	XORQ CX, CX
 	MOVQ dst+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
+	CMPQ AX, $0x20
+	JL   narrow
+	CMPB ·useAVX512+0(SB), $0x00
+	JEQ  narrow
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z0
+	VMOVUPD (SI)(CX*8), Z1
+	VMULPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z0
+	VMOVUPD 64(SI)(CX*8), Z1
+	VMULPD  Z1, Z0, Z0
+	VMOVUPD Z0, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+narrow:
 	LEAQ -16(AX), DI
 	CMPQ CX, DI
 	JG   after16
@@ -4301,7 +4910,7 @@ after1:
 	RET
 
 // func mulStoreScalarB(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·mulStoreScalarB(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -4309,9 +4918,31 @@ TEXT ·mulStoreScalarB(SB), NOSPLIT, $0-40
 	MOVQ         a+8(FP), BX
 	MOVQ         b+16(FP), SI
 	VBROADCASTSD (SI), Y0
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMULPD  Z0, Z1, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -4361,7 +4992,7 @@ after1:
 	RET
 
 // func mulPlusC(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·mulPlusC(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), AX
 	XORQ CX, CX
@@ -4369,6 +5000,33 @@ TEXT ·mulPlusC(SB), NOSPLIT, $0-40
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
 	MOVQ c+24(FP), DI
+	CMPQ AX, $0x20
+	JL   narrow
+	CMPB ·useAVX512+0(SB), $0x00
+	JEQ  narrow
+	LEAQ -16(AX), R8
+	CMPQ CX, R8
+	JG   afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z0
+	VMOVUPD (SI)(CX*8), Z2
+	VMOVUPD (DI)(CX*8), Z1
+	VMULPD  Z2, Z0, Z0
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z0
+	VMOVUPD 64(SI)(CX*8), Z2
+	VMOVUPD 64(DI)(CX*8), Z1
+	VMULPD  Z2, Z0, Z0
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD Z0, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, R8
+	JLE     wide
+
+afterWide:
+narrow:
 	LEAQ -16(AX), R8
 	CMPQ CX, R8
 	JG   after16
@@ -4439,7 +5097,7 @@ after1:
 	RET
 
 // func mulPlusCScalarC(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·mulPlusCScalarC(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -4448,9 +5106,35 @@ TEXT ·mulPlusCScalarC(SB), NOSPLIT, $0-40
 	MOVQ         b+16(FP), SI
 	MOVQ         c+24(FP), DI
 	VBROADCASTSD (DI), Y0
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), DI
 	CMPQ         CX, DI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD (SI)(CX*8), Z2
+	VMULPD  Z2, Z1, Z1
+	VADDPD  Z0, Z1, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMOVUPD 64(SI)(CX*8), Z2
+	VMULPD  Z2, Z1, Z1
+	VADDPD  Z0, Z1, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -4512,7 +5196,7 @@ after1:
 	RET
 
 // func mulPlusCScalarB(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·mulPlusCScalarB(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -4521,9 +5205,35 @@ TEXT ·mulPlusCScalarB(SB), NOSPLIT, $0-40
 	MOVQ         b+16(FP), SI
 	VBROADCASTSD (SI), Y0
 	MOVQ         c+24(FP), SI
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), DI
 	CMPQ         CX, DI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD (SI)(CX*8), Z2
+	VMULPD  Z0, Z1, Z1
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMOVUPD 64(SI)(CX*8), Z2
+	VMULPD  Z0, Z1, Z1
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -4585,7 +5295,7 @@ after1:
 	RET
 
 // func mulPlusCScalarBC(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·mulPlusCScalarBC(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -4595,9 +5305,34 @@ TEXT ·mulPlusCScalarBC(SB), NOSPLIT, $0-40
 	VBROADCASTSD (SI), Y0
 	MOVQ         c+24(FP), SI
 	VBROADCASTSD (SI), Y1
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD X1, Z1
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z2
+	VMULPD  Z0, Z2, Z2
+	VADDPD  Z1, Z2, Z2
+	VMOVUPD Z2, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z2
+	VMULPD  Z0, Z2, Z2
+	VADDPD  Z1, Z2, Z2
+	VMOVUPD Z2, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y2
@@ -5666,7 +6401,7 @@ after1:
 	RET
 
 // func mulTotal(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·mulTotal(SB), NOSPLIT, $0-40
 	MOVQ   n+32(FP), AX
 	XORQ   CX, CX
@@ -5677,9 +6412,35 @@ TEXT ·mulTotal(SB), NOSPLIT, $0-40
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	VXORPD Y3, Y3, Y3
+	CMPQ   AX, $0x20
+	JL     narrow
+	CMPB   ·useAVX512+0(SB), $0x00
+	JEQ    narrow
 	LEAQ   -16(AX), DI
 	CMPQ   CX, DI
-	JG     after16
+	JG     afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VMOVUPD (SI)(CX*8), Z3
+	VMULPD  Z3, Z1, Z1
+	VADDPD  Z1, Z0, Z0
+	VMOVUPD 64(BX)(CX*8), Z1
+	VMOVUPD 64(SI)(CX*8), Z3
+	VMULPD  Z3, Z1, Z1
+	VADDPD  Z1, Z2, Z2
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z0, Y1
+	VEXTRACTF64X4 $0x01, Z2, Y3
+
+narrow:
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y4
@@ -5744,7 +6505,7 @@ after1:
 	RET
 
 // func mulTotalScalarB(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·mulTotalScalarB(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -5756,9 +6517,34 @@ TEXT ·mulTotalScalarB(SB), NOSPLIT, $0-40
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z2
+	VMULPD  Z0, Z2, Z2
+	VADDPD  Z2, Z1, Z1
+	VMOVUPD 64(BX)(CX*8), Z2
+	VMULPD  Z0, Z2, Z2
+	VADDPD  Z2, Z3, Z3
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y5
@@ -5817,13 +6603,36 @@ after1:
 	RET
 
 // func divStore(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·divStore(SB), NOSPLIT, $0-40
 	MOVQ n+32(FP), AX
 	XORQ CX, CX
 	MOVQ dst+0(FP), DX
 	MOVQ a+8(FP), BX
 	MOVQ b+16(FP), SI
+	CMPQ AX, $0x20
+	JL   narrow
+	CMPB ·useAVX512+0(SB), $0x00
+	JEQ  narrow
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z0
+	VMOVUPD (SI)(CX*8), Z1
+	VDIVPD  Z1, Z0, Z0
+	VMOVUPD Z0, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z0
+	VMOVUPD 64(SI)(CX*8), Z1
+	VDIVPD  Z1, Z0, Z0
+	VMOVUPD Z0, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, DI
+	JLE     wide
+
+afterWide:
+narrow:
 	LEAQ -16(AX), DI
 	CMPQ CX, DI
 	JG   after16
@@ -5882,7 +6691,7 @@ after1:
 	RET
 
 // func divStoreScalarA(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·divStoreScalarA(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -5890,9 +6699,31 @@ TEXT ·divStoreScalarA(SB), NOSPLIT, $0-40
 	MOVQ         a+8(FP), BX
 	VBROADCASTSD (BX), Y0
 	MOVQ         b+16(FP), BX
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VDIVPD  Z1, Z0, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VDIVPD  Z1, Z0, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -5942,7 +6773,7 @@ after1:
 	RET
 
 // func divStoreScalarB(dst *float64, a *float64, b *float64, c *float64, n int)
-// Requires: AVX
+// Requires: AVX, AVX512F
 TEXT ·divStoreScalarB(SB), NOSPLIT, $0-40
 	MOVQ         n+32(FP), AX
 	XORQ         CX, CX
@@ -5950,9 +6781,31 @@ TEXT ·divStoreScalarB(SB), NOSPLIT, $0-40
 	MOVQ         a+8(FP), BX
 	MOVQ         b+16(FP), SI
 	VBROADCASTSD (SI), Y0
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), SI
 	CMPQ         CX, SI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD (BX)(CX*8), Z1
+	VDIVPD  Z0, Z1, Z1
+	VMOVUPD Z1, (DX)(CX*8)
+	VMOVUPD 64(BX)(CX*8), Z1
+	VDIVPD  Z0, Z1, Z1
+	VMOVUPD Z1, 64(DX)(CX*8)
+	ADDQ    $0x10, CX
+	CMPQ    CX, SI
+	JLE     wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), SI
+	CMPQ CX, SI
+	JG   after16
 
 by16:
 	VMOVUPD (BX)(CX*8), Y1
@@ -15814,7 +16667,7 @@ after4:
 	RET
 
 // func addScaledAVX2(dst []float64, x []float64, d []float64, alpha float64) int
-// Requires: AVX, FMA3
+// Requires: AVX, AVX512F, FMA3
 TEXT ·addScaledAVX2(SB), NOSPLIT, $0-88
 	MOVQ         dst_len+8(FP), AX
 	XORQ         CX, CX
@@ -15822,9 +16675,31 @@ TEXT ·addScaledAVX2(SB), NOSPLIT, $0-88
 	MOVQ         x_base+24(FP), BX
 	MOVQ         d_base+48(FP), SI
 	VBROADCASTSD alpha+72(FP), Y0
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
 	LEAQ         -16(AX), DI
 	CMPQ         CX, DI
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD     (BX)(CX*8), Z1
+	VFMADD231PD (SI)(CX*8), Z0, Z1
+	VMOVUPD     Z1, (DX)(CX*8)
+	VMOVUPD     64(BX)(CX*8), Z1
+	VFMADD231PD 64(SI)(CX*8), Z0, Z1
+	VMOVUPD     Z1, 64(DX)(CX*8)
+	ADDQ        $0x10, CX
+	CMPQ        CX, DI
+	JLE         wide
+
+afterWide:
+narrow:
+	LEAQ -16(AX), DI
+	CMPQ CX, DI
+	JG   after16
 
 by16:
 	VMOVUPD     (BX)(CX*8), Y1
@@ -15917,7 +16792,7 @@ after4:
 	RET
 
 // func twoTermAVX2(lanes *float64, d []float64, grad []float64, p []float64, minusTheta float64, beta float64, gamma float64) int
-// Requires: AVX, FMA3
+// Requires: AVX, AVX512F, FMA3
 TEXT ·twoTermAVX2(SB), NOSPLIT, $0-112
 	MOVQ         d_len+16(FP), AX
 	XORQ         CX, CX
@@ -15925,7 +16800,8 @@ TEXT ·twoTermAVX2(SB), NOSPLIT, $0-112
 	MOVQ         grad_base+32(FP), BX
 	VBROADCASTSD minusTheta+80(FP), Y0
 	VBROADCASTSD beta+88(FP), Y1
-	VXORPD       Y2, Y2, Y2
+	MOVQ         p_base+56(FP), SI
+	VBROADCASTSD gamma+96(FP), Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 	VXORPD       Y5, Y5, Y5
@@ -15933,55 +16809,91 @@ TEXT ·twoTermAVX2(SB), NOSPLIT, $0-112
 	VXORPD       Y7, Y7, Y7
 	VXORPD       Y8, Y8, Y8
 	VXORPD       Y9, Y9, Y9
-	LEAQ         -16(AX), AX
-	CMPQ         CX, AX
-	JG           after16
+	VXORPD       Y10, Y10, Y10
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD X1, Z1
+	VBROADCASTSD X2, Z2
+	LEAQ         -16(AX), SI
+	CMPQ         CX, SI
+	JG           afterWide
+
+wide:
+	VMOVUPD     (BX)(CX*8), Z2
+	VMULPD      Z0, Z2, Z4
+	VFMADD231PD (DX)(CX*8), Z1, Z4
+	VMOVUPD     Z4, (DX)(CX*8)
+	VFMADD231PD Z2, Z4, Z3
+	VFMADD231PD Z4, Z4, Z7
+	VMOVUPD     64(BX)(CX*8), Z2
+	VMULPD      Z0, Z2, Z4
+	VFMADD231PD 64(DX)(CX*8), Z1, Z4
+	VMOVUPD     Z4, 64(DX)(CX*8)
+	VFMADD231PD Z2, Z4, Z5
+	VFMADD231PD Z4, Z4, Z9
+	ADDQ        $0x10, CX
+	CMPQ        CX, SI
+	JLE         wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VEXTRACTF64X4 $0x01, Z5, Y6
+	VEXTRACTF64X4 $0x01, Z7, Y8
+	VEXTRACTF64X4 $0x01, Z9, Y10
+
+narrow:
+	LEAQ -16(AX), AX
+	CMPQ CX, AX
+	JG   after16
 
 by16:
-	VMOVUPD     (BX)(CX*8), Y10
-	VMULPD      Y0, Y10, Y11
+	VMOVUPD     (BX)(CX*8), Y2
+	VMULPD      Y0, Y2, Y11
 	VFMADD231PD (DX)(CX*8), Y1, Y11
 	VMOVUPD     Y11, (DX)(CX*8)
-	VFMADD231PD Y10, Y11, Y2
-	VFMADD231PD Y11, Y11, Y6
-	VMOVUPD     32(BX)(CX*8), Y10
-	VMULPD      Y0, Y10, Y11
+	VFMADD231PD Y2, Y11, Y3
+	VFMADD231PD Y11, Y11, Y7
+	VMOVUPD     32(BX)(CX*8), Y2
+	VMULPD      Y0, Y2, Y11
 	VFMADD231PD 32(DX)(CX*8), Y1, Y11
 	VMOVUPD     Y11, 32(DX)(CX*8)
-	VFMADD231PD Y10, Y11, Y3
-	VFMADD231PD Y11, Y11, Y7
-	VMOVUPD     64(BX)(CX*8), Y10
-	VMULPD      Y0, Y10, Y11
+	VFMADD231PD Y2, Y11, Y4
+	VFMADD231PD Y11, Y11, Y8
+	VMOVUPD     64(BX)(CX*8), Y2
+	VMULPD      Y0, Y2, Y11
 	VFMADD231PD 64(DX)(CX*8), Y1, Y11
 	VMOVUPD     Y11, 64(DX)(CX*8)
-	VFMADD231PD Y10, Y11, Y4
-	VFMADD231PD Y11, Y11, Y8
-	VMOVUPD     96(BX)(CX*8), Y10
-	VMULPD      Y0, Y10, Y11
+	VFMADD231PD Y2, Y11, Y5
+	VFMADD231PD Y11, Y11, Y9
+	VMOVUPD     96(BX)(CX*8), Y2
+	VMULPD      Y0, Y2, Y11
 	VFMADD231PD 96(DX)(CX*8), Y1, Y11
 	VMOVUPD     Y11, 96(DX)(CX*8)
-	VFMADD231PD Y10, Y11, Y5
-	VFMADD231PD Y11, Y11, Y9
+	VFMADD231PD Y2, Y11, Y6
+	VFMADD231PD Y11, Y11, Y10
 	ADDQ        $0x10, CX
 	CMPQ        CX, AX
 	JLE         by16
 
 after16:
 	MOVQ    lanes+0(FP), AX
-	VMOVUPD Y2, (AX)
-	VMOVUPD Y3, 32(AX)
-	VMOVUPD Y4, 64(AX)
-	VMOVUPD Y5, 96(AX)
-	VMOVUPD Y6, 128(AX)
-	VMOVUPD Y7, 160(AX)
-	VMOVUPD Y8, 192(AX)
-	VMOVUPD Y9, 224(AX)
+	VMOVUPD Y3, (AX)
+	VMOVUPD Y4, 32(AX)
+	VMOVUPD Y5, 64(AX)
+	VMOVUPD Y6, 96(AX)
+	VMOVUPD Y7, 128(AX)
+	VMOVUPD Y8, 160(AX)
+	VMOVUPD Y9, 192(AX)
+	VMOVUPD Y10, 224(AX)
 	MOVQ    CX, ret+104(FP)
 	VZEROUPPER
 	RET
 
 // func threeTermAVX2(lanes *float64, d []float64, grad []float64, p []float64, minusTheta float64, beta float64, gamma float64) int
-// Requires: AVX, FMA3
+// Requires: AVX, AVX512F, FMA3
 TEXT ·threeTermAVX2(SB), NOSPLIT, $0-112
 	MOVQ         d_len+16(FP), AX
 	XORQ         CX, CX
@@ -15999,9 +16911,48 @@ TEXT ·threeTermAVX2(SB), NOSPLIT, $0-112
 	VXORPD       Y8, Y8, Y8
 	VXORPD       Y9, Y9, Y9
 	VXORPD       Y10, Y10, Y10
-	LEAQ         -16(AX), AX
-	CMPQ         CX, AX
-	JG           after16
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD X1, Z1
+	VBROADCASTSD X2, Z2
+	LEAQ         -16(AX), DI
+	CMPQ         CX, DI
+	JG           afterWide
+
+wide:
+	VMOVUPD     (BX)(CX*8), Z4
+	VMULPD      Z0, Z4, Z6
+	VFMADD231PD (DX)(CX*8), Z1, Z6
+	VSUBPD      (SI)(CX*8), Z4, Z8
+	VFMADD231PD Z8, Z2, Z6
+	VMOVUPD     Z6, (DX)(CX*8)
+	VFMADD231PD Z4, Z6, Z3
+	VFMADD231PD Z6, Z6, Z7
+	VMOVUPD     64(BX)(CX*8), Z4
+	VMULPD      Z0, Z4, Z6
+	VFMADD231PD 64(DX)(CX*8), Z1, Z6
+	VSUBPD      64(SI)(CX*8), Z4, Z8
+	VFMADD231PD Z8, Z2, Z6
+	VMOVUPD     Z6, 64(DX)(CX*8)
+	VFMADD231PD Z4, Z6, Z5
+	VFMADD231PD Z6, Z6, Z9
+	ADDQ        $0x10, CX
+	CMPQ        CX, DI
+	JLE         wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VEXTRACTF64X4 $0x01, Z5, Y6
+	VEXTRACTF64X4 $0x01, Z7, Y8
+	VEXTRACTF64X4 $0x01, Z9, Y10
+
+narrow:
+	LEAQ -16(AX), AX
+	CMPQ CX, AX
+	JG   after16
 
 by16:
 	VMOVUPD     (BX)(CX*8), Y11
@@ -16055,7 +17006,7 @@ after16:
 	RET
 
 // func plainTermAVX2(lanes *float64, d []float64, grad []float64, p []float64, minusTheta float64, beta float64, gamma float64) int
-// Requires: AVX, FMA3
+// Requires: AVX, AVX512F, FMA3
 TEXT ·plainTermAVX2(SB), NOSPLIT, $0-112
 	MOVQ         d_len+16(FP), AX
 	XORQ         CX, CX
@@ -16073,9 +17024,46 @@ TEXT ·plainTermAVX2(SB), NOSPLIT, $0-112
 	VXORPD       Y8, Y8, Y8
 	VXORPD       Y9, Y9, Y9
 	VXORPD       Y10, Y10, Y10
-	LEAQ         -16(AX), AX
-	CMPQ         CX, AX
-	JG           after16
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD X1, Z1
+	VBROADCASTSD X2, Z2
+	LEAQ         -16(AX), DI
+	CMPQ         CX, DI
+	JG           afterWide
+
+wide:
+	VMOVUPD     (BX)(CX*8), Z4
+	VMULPD      Z0, Z4, Z6
+	VFMADD231PD (DX)(CX*8), Z1, Z6
+	VFMADD231PD (SI)(CX*8), Z2, Z6
+	VMOVUPD     Z6, (DX)(CX*8)
+	VFMADD231PD Z4, Z6, Z3
+	VFMADD231PD Z6, Z6, Z7
+	VMOVUPD     64(BX)(CX*8), Z4
+	VMULPD      Z0, Z4, Z6
+	VFMADD231PD 64(DX)(CX*8), Z1, Z6
+	VFMADD231PD 64(SI)(CX*8), Z2, Z6
+	VMOVUPD     Z6, 64(DX)(CX*8)
+	VFMADD231PD Z4, Z6, Z5
+	VFMADD231PD Z6, Z6, Z9
+	ADDQ        $0x10, CX
+	CMPQ        CX, DI
+	JLE         wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z3, Y4
+	VEXTRACTF64X4 $0x01, Z5, Y6
+	VEXTRACTF64X4 $0x01, Z7, Y8
+	VEXTRACTF64X4 $0x01, Z9, Y10
+
+narrow:
+	LEAQ -16(AX), AX
+	CMPQ CX, AX
+	JG   after16
 
 by16:
 	VMOVUPD     (BX)(CX*8), Y11
@@ -16125,7 +17113,7 @@ after16:
 	RET
 
 // func combineAndDotAVX2(dst *float64, v *float64, a *float64, b *float64, diagonal *float64, c float64, gamma float64, n int) float64
-// Requires: AVX, FMA3, SSE2
+// Requires: AVX, AVX512F, FMA3, SSE2
 TEXT ·combineAndDotAVX2(SB), NOSPLIT, $0-72
 	MOVQ         n+56(FP), AX
 	XORQ         CX, CX
@@ -16139,9 +17127,39 @@ TEXT ·combineAndDotAVX2(SB), NOSPLIT, $0-72
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 	VXORPD       Y5, Y5, Y5
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD X1, Z1
 	LEAQ         -16(AX), R8
 	CMPQ         CX, R8
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD     (BX)(CX*8), Z3
+	VFMADD231PD (SI)(CX*8), Z0, Z3
+	VMULPD      Z1, Z3, Z3
+	VMOVUPD     Z3, (DX)(CX*8)
+	VFMADD231PD (DI)(CX*8), Z3, Z2
+	VMOVUPD     64(BX)(CX*8), Z3
+	VFMADD231PD 64(SI)(CX*8), Z0, Z3
+	VMULPD      Z1, Z3, Z3
+	VMOVUPD     Z3, 64(DX)(CX*8)
+	VFMADD231PD 64(DI)(CX*8), Z3, Z4
+	ADDQ        $0x10, CX
+	CMPQ        CX, R8
+	JLE         wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VEXTRACTF64X4 $0x01, Z4, Y5
+
+narrow:
+	LEAQ -16(AX), R8
+	CMPQ CX, R8
+	JG   after16
 
 by16:
 	VMOVUPD     (BX)(CX*8), Y6
@@ -16211,7 +17229,7 @@ after1:
 	RET
 
 // func combineDiagonalAndDotAVX2(dst *float64, v *float64, a *float64, b *float64, diagonal *float64, c float64, gamma float64, n int) float64
-// Requires: AVX, FMA3, SSE2
+// Requires: AVX, AVX512F, FMA3, SSE2
 TEXT ·combineDiagonalAndDotAVX2(SB), NOSPLIT, $0-72
 	MOVQ         n+56(FP), AX
 	XORQ         CX, CX
@@ -16226,9 +17244,41 @@ TEXT ·combineDiagonalAndDotAVX2(SB), NOSPLIT, $0-72
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
 	VXORPD       Y5, Y5, Y5
+	CMPQ         AX, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
+	VBROADCASTSD X1, Z1
 	LEAQ         -16(AX), R9
 	CMPQ         CX, R9
-	JG           after16
+	JG           afterWide
+
+wide:
+	VMOVUPD     (BX)(CX*8), Z3
+	VFMADD231PD (SI)(CX*8), Z0, Z3
+	VMULPD      Z1, Z3, Z3
+	VMULPD      (R8)(CX*8), Z3, Z3
+	VMOVUPD     Z3, (DX)(CX*8)
+	VFMADD231PD (DI)(CX*8), Z3, Z2
+	VMOVUPD     64(BX)(CX*8), Z3
+	VFMADD231PD 64(SI)(CX*8), Z0, Z3
+	VMULPD      Z1, Z3, Z3
+	VMULPD      64(R8)(CX*8), Z3, Z3
+	VMOVUPD     Z3, 64(DX)(CX*8)
+	VFMADD231PD 64(DI)(CX*8), Z3, Z4
+	ADDQ        $0x10, CX
+	CMPQ        CX, R9
+	JLE         wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VEXTRACTF64X4 $0x01, Z4, Y5
+
+narrow:
+	LEAQ -16(AX), R9
+	CMPQ CX, R9
+	JG   after16
 
 by16:
 	VMOVUPD     (BX)(CX*8), Y6

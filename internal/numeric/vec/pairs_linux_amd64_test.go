@@ -9,11 +9,9 @@ import (
 	"testing"
 )
 
-func TestPairKernelsEqualTheirTwins(t *testing.T) {
-	if !useAVX2 {
-		t.Skip("this CPU has no AVX2 or no FMA")
-	}
-	defer func() { useAVX2 = true }()
+func TestPairKernelsEqualTheirTwins(t *testing.T) { inEachForm(t, comparePairKernels) }
+
+func comparePairKernels(t *testing.T) {
 	// Each pass returns the results that it does not store.
 	passes := map[string]func(v [6][]float64) []float64{
 		"combine": func(v [6][]float64) []float64 {

@@ -94,13 +94,13 @@ func (c cursor) finish() {
 func slice(name string) reg.Register { return Load(Param(name).Base(), GP64()) }
 
 func load(from Mem) reg.VecVirtual {
-	v := YMM()
+	v := current.register()
 	VMOVUPD(from, v)
 	return v
 }
 
 func broadcast(from Mem) reg.VecVirtual {
-	v := YMM()
+	v := current.register()
 	VBROADCASTSD(from, v)
 	return v
 }
@@ -121,7 +121,7 @@ func zero() reg.VecVirtual {
 
 // apply returns a new register that holds instruction(a, b).
 func apply(instruction func(...Op), a, b Op) reg.VecVirtual {
-	t := YMM()
+	t := current.register()
 	instruction(b, a, t)
 	return t
 }

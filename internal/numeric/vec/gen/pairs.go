@@ -26,20 +26,18 @@ func combineAndDot(name string, hasDiagonal bool) {
 		diagonal = pointer("diagonal")
 	}
 	c, gamma, sums := scalarParam("c"), scalarParam("gamma"), zeros(unroll)
-	for _, vectors := range []int{unroll, 1} {
-		cur.each(vectors*lanes, func() {
-			for k := range vectors {
-				t := load(cur.at(v, k))
-				VFMADD231PD(cur.at(a, k), c, t)
-				VMULPD(gamma, t, t)
-				if hasDiagonal {
-					VMULPD(cur.at(diagonal, k), t, t)
-				}
-				VMOVUPD(t, cur.at(dst, k))
-				VFMADD231PD(cur.at(b, k), t, sums[k])
-			}
-		})
+	part := func(ahead int) {
+		t := load(cur.at(v, ahead))
+		VFMADD231PD(cur.at(a, ahead), fit(c), t)
+		VMULPD(fit(gamma), t, t)
+		if hasDiagonal {
+			VMULPD(cur.at(diagonal, ahead), t, t)
+		}
+		VMOVUPD(t, cur.at(dst, ahead))
+		VFMADD231PD(cur.at(b, ahead), t, fit(sums[ahead]))
 	}
+	cur.byFourVectors([]reg.VecVirtual{c, gamma}, sums, part)
+	cur.each(lanes, func() { part(0) })
 
 	quad, sum, upper := add(add(sums[0], sums[1]), add(sums[2], sums[3])), XMM(), XMM()
 	VEXTRACTF128(U8(1), quad, upper)

@@ -130,6 +130,11 @@ type shape struct {
 	scalars string
 }
 
+// hasWideForm is true of the shapes that often run on their own, outside a fused loop.
+func (s shape) hasWideForm() bool {
+	return s.op.name == "Copy" || s.op.name == "Div" || s.op.fused && (s.tail.name == store.name || s.tail.name == "PlusC")
+}
+
 func shapes() []shape {
 	var all []shape
 	for _, op := range operations {
@@ -171,18 +176,20 @@ func shapeKernels() []byte {
 // in a half-width register.
 type operand func(ahead int, single bool) Op
 
-func (s shape) operand(c cursor, name string, used bool) operand {
+// operand adds its register to scalars, if it is one.
+func (s shape) operand(c cursor, name string, used bool, scalars *[]reg.VecVirtual) operand {
 	if !used {
 		return func(int, bool) Op { return nil }
 	}
 	base := Load(Param(strings.ToLower(name)), GP64())
 	if strings.Contains(s.scalars, name) {
 		value := broadcast(Mem{Base: base})
+		*scalars = append(*scalars, value)
 		return func(_ int, single bool) Op {
 			if single {
 				return value.AsX()
 			}
-			return value
+			return fit(value)
 		}
 	}
 	return func(ahead int, single bool) Op {
@@ -199,9 +206,11 @@ func (s shape) emit(name string) {
 	function(name, "func(dst, a, b, c *float64, n int)")
 	cur := newCursor(Load(Param("n"), GP64()))
 	dst := Load(Param("dst"), GP64())
-	a, b, c := s.operand(cur, "A", true), s.operand(cur, "B", s.op.arity > 1), s.operand(cur, "C", s.tail.usesC || s.op.arity > 2)
+	var scalars []reg.VecVirtual
+	a, b := s.operand(cur, "A", true, &scalars), s.operand(cur, "B", s.op.arity > 1, &scalars)
+	c := s.operand(cur, "C", s.tail.usesC || s.op.arity > 2, &scalars)
 	value := func(ahead int, single bool) Op {
-		t := YMM()
+		t := current.register()
 		if single {
 			t = XMM()
 		}
@@ -212,14 +221,15 @@ func (s shape) emit(name string) {
 	}
 
 	if s.tail.name == total.name {
-		emitTotal(cur, dst, value)
+		emitTotal(cur, dst, scalars, value)
 	} else {
-		cur.each(unroll*lanes, func() {
-			for k := range unroll {
-				VMOVUPD(value(k, false), cur.at(dst, k))
-			}
-		})
-		cur.each(lanes, func() { VMOVUPD(value(0, false), cur.at(dst, 0)) })
+		part := func(ahead int) { VMOVUPD(value(ahead, false), cur.at(dst, ahead)) }
+		if s.hasWideForm() {
+			cur.byFourVectors(scalars, nil, part)
+		} else {
+			cur.byFourNarrowVectors(part)
+		}
+		cur.each(lanes, func() { part(0) })
 		cur.each(1, func() { VMOVSD(value(0, true), cur.at(dst, 0)) })
 	}
 	VZEROUPPER()
@@ -227,14 +237,11 @@ func (s shape) emit(name string) {
 }
 
 // emitTotal adds in the order of vec's addToLanes and sumLanes.
-func emitTotal(cur cursor, dst reg.Register, value operand) {
-	sums := [unroll]reg.VecVirtual{zero(), zero(), zero(), zero()}
-	cur.each(unroll*lanes, func() {
-		for k, sum := range sums {
-			VADDPD(value(k, false), sum, sum)
-		}
-	})
-	cur.each(lanes, func() { VADDPD(value(0, false), sums[0], sums[0]) })
+func emitTotal(cur cursor, dst reg.Register, scalars []reg.VecVirtual, value operand) {
+	sums := zeros(unroll)
+	part := func(ahead int) { VADDPD(value(ahead, false), fit(sums[ahead]), fit(sums[ahead])) }
+	cur.byFourVectors(scalars, sums, part)
+	cur.each(lanes, func() { part(0) })
 
 	VADDPD(sums[1], sums[0], sums[0])
 	VADDPD(sums[3], sums[2], sums[2])

@@ -17,15 +17,13 @@ func solverKernels() {
 func addScaled() {
 	function("addScaledAVX2", "func(dst, x, d []float64, alpha float64) int")
 	c, dst, x, d, alpha := over("dst"), slice("dst"), slice("x"), slice("d"), scalarParam("alpha")
-	for _, vectors := range []int{unroll, 1} {
-		c.each(vectors*lanes, func() {
-			for k := range vectors {
-				v := load(c.at(x, k))
-				VFMADD231PD(c.at(d, k), alpha, v)
-				VMOVUPD(v, c.at(dst, k))
-			}
-		})
+	part := func(ahead int) {
+		v := load(c.at(x, ahead))
+		VFMADD231PD(c.at(d, ahead), fit(alpha), v)
+		VMOVUPD(v, c.at(dst, ahead))
 	}
+	c.byFourVectors([]reg.VecVirtual{alpha}, nil, part)
+	c.each(lanes, func() { part(0) })
 	c.finish()
 }
 
@@ -44,7 +42,8 @@ func storeLanes(sums []reg.VecVirtual) {
 	}
 }
 
-// products keeps one register for each field of vec.Products.
+// products keeps one register for each field of vec.Products. Each sum waits for its last
+// addition, so wider registers would gain nothing.
 func products() {
 	function("productsAVX2", "func(lanes *float64, grad, p, d []float64) int")
 	c, gBase, pBase, dBase := over("grad"), slice("grad"), slice("p"), slice("d")
@@ -76,28 +75,20 @@ func direction(name string, third thirdTerm) {
 	function(name, "func(lanes *float64, d, grad, p []float64, minusTheta, beta, gamma float64) int")
 	c, dBase, gBase := over("d"), slice("d"), slice("grad")
 	minusTheta, beta := scalarParam("minusTheta"), scalarParam("beta")
-	var pBase, gamma reg.Register
-	if third != noThirdTerm {
-		pBase, gamma = slice("p"), scalarParam("gamma")
-	}
-	sums := zeros(2 * unroll)
-	c.each(unroll*lanes, func() {
-		for k := range unroll {
-			g, d := load(c.at(gBase, k)), YMM()
-			VMULPD(minusTheta, g, d)
-			VFMADD231PD(c.at(dBase, k), beta, d)
-			switch third {
-			case plainTerm:
-				VFMADD231PD(c.at(pBase, k), gamma, d)
-			case differenceTerm:
-				y := YMM()
-				VSUBPD(c.at(pBase, k), g, y)
-				VFMADD231PD(y, gamma, d)
-			}
-			VMOVUPD(d, c.at(dBase, k))
-			VFMADD231PD(g, d, sums[k])
-			VFMADD231PD(d, d, sums[unroll+k])
+	pBase, gamma, sums := slice("p"), scalarParam("gamma"), zeros(2*unroll)
+	c.byFourVectors([]reg.VecVirtual{minusTheta, beta, gamma}, sums, func(ahead int) {
+		g := load(c.at(gBase, ahead))
+		d := mul(g, fit(minusTheta))
+		VFMADD231PD(c.at(dBase, ahead), fit(beta), d)
+		switch third {
+		case plainTerm:
+			VFMADD231PD(c.at(pBase, ahead), fit(gamma), d)
+		case differenceTerm:
+			VFMADD231PD(sub(g, c.at(pBase, ahead)), fit(gamma), d)
 		}
+		VMOVUPD(d, c.at(dBase, ahead))
+		VFMADD231PD(g, d, fit(sums[ahead]))
+		VFMADD231PD(d, d, fit(sums[unroll+ahead]))
 	})
 	storeLanes(sums)
 	c.finish()

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"slices"
 
 	. "github.com/mmcloughlin/avo/build"
@@ -13,40 +12,11 @@ import (
 // before. So its loop works on several registers side by side, as many as the CPU has room
 // for. The function is written once, on vectors, and is emitted in each form.
 
-// A form says how a loop holds the elements that it handles at once.
-type form struct {
-	registers int
-	// isWide selects the 32 registers of AVX-512, with 8 lanes, in place of the 16 of AVX2.
-	isWide bool
-}
-
-// current is the form of the loop that is being emitted.
-var current form
-
-func (f form) lanes() int {
-	if f.isWide {
-		return 2 * lanes
-	}
-	return lanes
-}
-
-func (f form) elements() int { return f.registers * f.lanes() }
-
-func (f form) label(name string) string { return fmt.Sprintf("%s%dx%d", name, f.registers, f.lanes()) }
-
-func (f form) register() reg.VecVirtual {
-	if f.isWide {
-		return ZMM()
-	}
-	return YMM()
-}
-
-// inEachForm emits body in loops of falling width, the first with wide AVX-512 registers and
-// the first AVX2 loop with narrow ones. Each loop goes on where the one before has ended or stopped.
+// inEachForm emits body in loops of falling width. The first has that many wide registers, and
+// the third that many narrow ones. Each loop goes on where the one before has ended or stopped.
 func (c cursor) inEachForm(wide, narrow int, body func()) {
-	CMPB(NewDataAddr(Symbol{Name: "·useAVX512"}, 0), U8(0))
-	JEQ(LabelRef(form{1, true}.label("after")))
-	for _, current = range slices.Compact([]form{{wide, true}, {1, true}, {narrow, false}, {1, false}}) {
+	skipWithoutAVX512(form{1, true}.label("after"))
+	for _, current = range slices.Compact([]form{{wide, true}, {1, true}, {narrow, false}, plainForm}) {
 		c.loop(current.elements(), current.label("by"), current.label("after"), body)
 	}
 	c.finish()
@@ -67,9 +37,7 @@ func newVector(set func(k int, t reg.VecVirtual)) vector {
 
 // uniform returns the vector that has the number at from in every element.
 func uniform(from Mem) vector {
-	t := current.register()
-	VBROADCASTSD(from, t)
-	return slices.Repeat(vector{t}, current.registers)
+	return slices.Repeat(vector{broadcast(from)}, current.registers)
 }
 
 func (c cursor) load(base reg.Register) vector {
