@@ -63,8 +63,9 @@ func (s *Sweep) settingAxes() (axes []Axis) {
 	first := map[[3]string]string{}
 	for _, one := range s.Solvers {
 		_, traits, _ := solver.Build(one.Spec.Method, one.Spec.Settings) // Parse has checked it
-		for _, v := range setting.InUse(one.Spec.Settings, traits) {
+		for _, v := range setting.Applying(one.Spec.Settings, traits) {
 			ofMethod := [3]string{one.Spec.Method.Name, one.Setup, v.Key}
+			v.Text = cmp.Or(v.Text, "none")
 			first[ofMethod] = cmp.Or(first[ofMethod], v.Text)
 			values[v.Key], varies[v.Key] = append(values[v.Key], v.Label()), varies[v.Key] || v.Text != first[ofMethod]
 		}

@@ -149,6 +149,7 @@ dimensions: {from: 10, to: 100, step: 10}
 sigma: [0.2, 0.3]
 c: [1, 2]
 delta: 0.01
+safeguard: [descent, none]
 `)
 	var got []string
 	for _, axis := range s.Axes() {
@@ -156,7 +157,7 @@ delta: 0.01
 	}
 	want := []string{
 		"method: fr, sls, gonum-cg", "problem: tridia, ext-powell", "dimension: 4, 10, 20, …, 100 (11)",
-		"start: 0, 1", "sigma: 0.2, 0.3", "c: 1, 2",
+		"start: 0, 1", "sigma: 0.2, 0.3", "c: 1, 2", "safeguard: descent, none",
 	}
 	if !slices.Equal(got, want) {
 		t.Errorf("\n got %q\nwant %q", got, want)

@@ -29,13 +29,16 @@ func (v Value) IsOptional() bool { return v.Key == "when" || v.Key == usualSafeg
 // InUse lists the settings that can change a solver's results, in the order of [All].
 // The traits come from [solver.Build].
 func InUse(settings solver.Settings, traits solver.Traits) []Value {
+	return slices.DeleteFunc(Applying(settings, traits), func(v Value) bool { return v.Text == "" || v == usualSafeguard })
+}
+
+// Applying is like [InUse], but also lists the optional settings that the solver does not ask for.
+func Applying(settings solver.Settings, traits solver.Traits) []Value {
 	settings = settings.WithDefaults()
 	values := make([]Value, 0, len(traits.Keys))
 	for _, s := range All(slices.Sorted(maps.Keys(settings.Params))...) {
 		if s.AppliesTo(traits) {
-			if v := s.ValueIn(&settings); v.Text != "" && v != usualSafeguard {
-				values = append(values, v)
-			}
+			values = append(values, s.ValueIn(&settings))
 		}
 	}
 	return values
