@@ -18,6 +18,7 @@ import (
 	"github.com/cgsweep/cgsweep/internal/testkit/comparetest"
 	"github.com/cgsweep/cgsweep/internal/text/badinput"
 	"github.com/cgsweep/cgsweep/pkg/messages"
+	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
@@ -48,25 +49,15 @@ func export(t *testing.T, s comparetest.Sweep) *zip.Reader {
 
 // repack saves a copy in which a text is replaced in one file, and which has further empty entries.
 func repack(t *testing.T, from *zip.Reader, file, old, replacement string, further ...zip.FileHeader) string {
-	var packed bytes.Buffer
-	to := zip.NewWriter(&packed)
-	for _, entry := range from.File {
-		text := string(testkit.Must(fs.ReadFile(from, entry.Name))(t))
-		if filepath.Base(entry.Name) == file {
-			if !strings.Contains(text, old) {
-				t.Fatalf("%s has no %q:\n%s", file, old, text)
-			}
-			text = strings.Replace(text, old, replacement, 1)
+	return packedAgain(t, from, func(name, text string) (string, string) {
+		if filepath.Base(name) != file {
+			return name, text
 		}
-		testkit.Must(testkit.Must(to.Create(entry.Name))(t).Write([]byte(text)))(t)
-	}
-	for _, header := range further {
-		testkit.Must(to.CreateRaw(&header))(t)
-	}
-	testkit.Check(t, to.Close())
-	path := filepath.Join(t.TempDir(), "a.zip")
-	testkit.Check(t, os.WriteFile(path, packed.Bytes(), 0o600))
-	return path
+		if !strings.Contains(text, old) {
+			t.Fatalf("%s has no %q:\n%s", file, old, text)
+		}
+		return name, strings.Replace(text, old, replacement, 1)
+	}, further...)
 }
 
 // verify returns the verdict or the error as text.
@@ -169,4 +160,72 @@ func TestBadPathsAndSizesAreRefused(t *testing.T) {
 		many = append(many, zip.FileHeader{Name: fmt.Sprint(k), UncompressedSize64: 512 << 20})
 	}
 	refuses("4 GiB", many...)
+}
+
+// packedAgain saves a copy as another tool would, with each name and content changed.
+func packedAgain(t *testing.T, from *zip.Reader, change func(name, text string) (string, string), further ...zip.FileHeader) string {
+	var packed bytes.Buffer
+	to := zip.NewWriter(&packed)
+	for _, entry := range from.File {
+		name, text := change(entry.Name, string(testkit.Must(fs.ReadFile(from, entry.Name))(t)))
+		testkit.Must(testkit.Must(to.Create(name))(t).Write([]byte(text)))(t)
+	}
+	for _, header := range further {
+		testkit.Must(to.CreateRaw(&header))(t)
+	}
+	testkit.Check(t, to.Close())
+	path := filepath.Join(t.TempDir(), "a.zip")
+	testkit.Check(t, os.WriteFile(path, packed.Bytes(), 0o600))
+	return path
+}
+
+func TestAnArchiveThatWasPackedAgainIsRead(t *testing.T) {
+	s := stored(t, outcome(nil))
+	exported, computed := export(t, s), s.Load()
+	under := func(folder string) func(name, text string) (string, string) {
+		return func(name, text string) (string, string) { return folder + name, text }
+	}
+	onWindows := func(name, text string) (string, string) {
+		return `top\` + strings.ReplaceAll(name, "/", `\`), "\ufeff" + strings.ReplaceAll(text, "\n", "\r\n")
+	}
+	for _, path := range []string{
+		packedAgain(t, exported, under("top/"), zip.FileHeader{Name: "top/"}, zip.FileHeader{Name: "top/.DS_Store"}, zip.FileHeader{Name: "__MACOSX/top/._manifest.json"}),
+		packedAgain(t, exported, under("Gr\x94\xe1e/")),
+		packedAgain(t, exported, under("./"), zip.FileHeader{Name: "./"}),
+		packedAgain(t, exported, onWindows, zip.FileHeader{Name: `top\sweeps\`}),
+	} {
+		expect(t, verify(path, computed), "2/0/0 []")
+	}
+	expect(t, verify(packedAgain(t, exported, under("a/"), zip.FileHeader{Name: "b/manifest.json"}), computed), `"a/" and "b/" each have a manifest.json`)
+	expect(t, verify(packedAgain(t, exported, func(name, text string) (string, string) { return name + ".txt", text }), computed), "no archive of `coordinator export`")
+	for _, unusual := range []zip.FileHeader{{Name: "manifest.json", Flags: 1}, {Name: "manifest.json", Method: 12}} {
+		expect(t, verify(packedAgain(t, exported, under("a/"), unusual), computed), "a password or an unusual compression")
+	}
+	expect(t, verify(t.TempDir(), computed), "this is a folder")
+	expect(t, verify("archive.go", computed), "not a ZIP file")
+}
+
+func TestAFileWithOtherLineEndsIsKnownByItsHash(t *testing.T) {
+	s := stored(t, outcome(nil))
+	exported, file := export(t, s), problem.NewFile("a.csv", []byte("1\n2\n"))
+	for content, want := range map[string]string{"\ufeff1\r\n2\r\n": "2/0/0 []", "1\r\n3\r\n": "was changed after the export"} {
+		expect(t, verify(packedAgain(t, exported, func(name, text string) (string, string) {
+			if name == "README.txt" {
+				return "files/" + file.Hash, content
+			}
+			if name == "manifest.json" {
+				text = strings.Replace(text, `"numerics"`, fmt.Sprintf(`"files": [{"name": "a.csv", "hash": %q, "size": 4}], "numerics"`, file.Hash), 1)
+			}
+			return name, text
+		}), s.Load()), want)
+	}
+}
+
+func TestAChangedClaimIsNoticed(t *testing.T) {
+	s := comparetest.Begin(t, "{methods: hz, claims: {small: beta < 1}, problems: raydan-1, dimensions: 4}")
+	s.Record(0, outcome(func(o *messages.Outcome) {
+		o.Claims = messages.NewClaims(solver.ClaimResult{Checked: 9, Violations: 77, First: 3})
+	}), "cpu")
+	expect(t, verify(repack(t, export(t, s), "results.csv", ",77,3", ",0,3"), s.Load()), "small_violations is 0 in the archive and 77 here")
+	expect(t, verify(repack(t, export(t, s), "results.csv", ",threads,", ",Threads,"), s.Load()), "caution: Columns of results.csv that were not read")
 }

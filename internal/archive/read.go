@@ -2,12 +2,20 @@ package archive
 
 import (
 	"archive/zip"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"maps"
+	"os"
+	"path"
 	"slices"
 	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/results/resultcsv"
@@ -29,12 +37,20 @@ type Archive struct {
 
 	zipper  *zip.ReadCloser
 	entries map[string]*zip.File
+	// top is empty, or the folder that holds everything, with its slash.
+	top string
 }
 
 // Open checks the paths and sizes of an archive, and reads its manifest. The
 // caller must close it.
-func Open(path string) (*Archive, error) {
-	zipper, err := zip.OpenReader(path)
+func Open(file string) (*Archive, error) {
+	if info, err := os.Stat(file); err == nil && info.IsDir() {
+		return nil, errors.New("this is a folder; give the ZIP file, or pack the folder into one")
+	}
+	zipper, err := zip.OpenReader(file)
+	if errors.Is(err, zip.ErrFormat) {
+		return nil, errors.New("this is not a ZIP file, or its end is missing")
+	}
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // list names the path
 		return nil, err
 	}
@@ -56,15 +72,45 @@ func (a *Archive) Close() { a.zipper.Close() }
 func (a *Archive) list() error {
 	var all inventory
 	for _, entry := range a.zipper.File {
-		if err := all.add(strings.TrimSuffix(entry.Name, "/"), entry.UncompressedSize64); err != nil {
+		name := usualPath(entry.Name)
+		if err := all.add(cmp.Or(strings.TrimSuffix(name, "/"), "."), entry.UncompressedSize64); err != nil {
 			return err
 		}
 		if mode := entry.Mode(); !mode.IsRegular() && !mode.IsDir() {
 			return fmt.Errorf("%q is a link or a device, and not a file", entry.Name)
 		}
-		a.entries[entry.Name] = entry
+		a.entries[name] = entry
 	}
-	return nil
+	return a.findTop()
+}
+
+// usualPath undoes what other tools do to a path when they pack an archive again.
+func usualPath(name string) string {
+	if !utf8.ValidString(name) { // the older encoding of ZIP files, which Windows still writes
+		name, _ = charmap.CodePage437.NewDecoder().String(name) // every byte is a character
+	}
+	return norm.NFC.String(strings.TrimPrefix(strings.ReplaceAll(name, `\`, "/"), "./"))
+}
+
+// findTop finds the folder that has the manifest, because people often pack the unpacked folder itself.
+func (a *Archive) findTop() error {
+	if a.entries[manifestFile] != nil {
+		return nil
+	}
+	var tops []string
+	for _, name := range slices.Sorted(maps.Keys(a.entries)) {
+		if folder, file := path.Split(name); file == manifestFile {
+			tops = append(tops, folder)
+		}
+	}
+	switch len(tops) {
+	case 0:
+		return fmt.Errorf("there is no %s, so this is no archive of `coordinator export`; if it holds one, unpack that first", manifestFile)
+	case 1:
+		a.top = tops[0]
+		return nil
+	}
+	return fmt.Errorf("the folders %q and %q each have a %s; pack each of them alone", tops[0], tops[1], manifestFile)
 }
 
 func (a *Archive) readManifest() error {
@@ -87,9 +133,13 @@ func (a *Archive) readManifest() error {
 }
 
 func (a *Archive) read(name string) ([]byte, error) {
-	entry := a.entries[name]
+	entry := a.entries[a.top+norm.NFC.String(name)]
 	if entry == nil {
 		return nil, fmt.Errorf("the archive has no file %q; `coordinator export` writes it", name)
+	}
+	const encrypted = 1
+	if entry.Flags&encrypted != 0 || entry.Method != zip.Store && entry.Method != zip.Deflate {
+		return nil, fmt.Errorf("%q has a password or an unusual compression; unpack the archive, and pack it again as a plain ZIP file", name)
 	}
 	reader, err := entry.Open()
 	if err != nil {
@@ -103,12 +153,25 @@ func (a *Archive) read(name string) ([]byte, error) {
 	return content, nil
 }
 
+func (a *Archive) readText(name string) (string, error) {
+	content, err := a.read(name)
+	if err != nil {
+		return "", err
+	}
+	text, err := textfile.Decode(content)
+	if err != nil {
+		return "", fmt.Errorf("%q: %w", name, err)
+	}
+	return text, nil
+}
+
 // readJSON counts the main lists first, because an item of two bytes can take a thousand in memory.
 func (a *Archive) readJSON(name string) ([]byte, error) {
-	text, err := a.read(name)
+	decoded, err := a.readText(name)
 	if err != nil {
 		return nil, err
 	}
+	text := []byte(decoded)
 	var lists struct{ Sweeps, Solvers, Problems []struct{} }
 	_ = json.Unmarshal(text, &lists) // the caller finds the same error
 	if len(lists.Sweeps)+len(lists.Solvers)+len(lists.Problems) > maxListLength {
@@ -120,10 +183,18 @@ func (a *Archive) readJSON(name string) ([]byte, error) {
 // content is a [problem.Contents].
 func (a *Archive) content(file problem.File) ([]byte, error) {
 	content, err := a.read(pathOf(file))
-	if err == nil && problem.NewFile(file.Name, content) != file {
-		return nil, fmt.Errorf("the content of %q does not match its hash and size", file.Name)
+	if err != nil || problem.NewFile(file.Name, content) == file {
+		return content, err
 	}
-	return content, err
+	// An editor or git may have changed the line ends. The hash shows whether that was all.
+	if text, err := textfile.Decode(content); err == nil {
+		for _, lineEnd := range []string{"\n", "\r\n"} {
+			if restored := []byte(strings.ReplaceAll(text, "\n", lineEnd)); problem.NewFile(file.Name, restored) == file {
+				return restored, nil
+			}
+		}
+	}
+	return nil, fmt.Errorf("the content of %q does not match its hash and size, so %s was changed after the export", file.Name, pathOf(file))
 }
 
 // readSweep returns a sweep whose formulas are not checked yet.
@@ -168,21 +239,17 @@ func checkSize(s *sweep.Sweep) error {
 }
 
 func (a *Archive) readResults(h Header) (*compare.Results, error) {
-	table, err := a.read(h.path(resultsFile))
+	table, err := a.readText(h.path(resultsFile))
 	if err != nil {
 		return nil, err
 	}
 	results, err := parseResults(table)
 	if err != nil {
-		return nil, fmt.Errorf("%q: %w", h.path(resultsFile), err)
+		return nil, fmt.Errorf("%q is not as `coordinator export` wrote it: %w", h.path(resultsFile), err)
 	}
 	return results, nil
 }
 
-func parseResults(table []byte) (*compare.Results, error) {
-	text, err := textfile.Decode(table)
-	if err != nil {
-		return nil, err
-	}
-	return resultcsv.Parse(resultsFile, text, textfile.Point)
+func parseResults(table string) (*compare.Results, error) {
+	return resultcsv.ParseWithClaims(resultsFile, table, textfile.Point)
 }

@@ -140,9 +140,14 @@ func (v *Verdict) compare(archived, computed *compare.Results) error {
 	if err := report.WriteResults(&table, computed); err != nil {
 		return err
 	}
-	again, err := parseResults(table.Bytes())
+	again, err := parseResults(table.String())
 	if err != nil {
 		return err
+	}
+	for _, remark := range archived.Remarks {
+		if !slices.Contains(again.Remarks, remark) { // as after a spreadsheet has moved or renamed columns
+			v.Findings = append(v.Findings, "caution: "+remark)
+		}
 	}
 	diff, err := compare.NewDiff(archived, again)
 	if err != nil {

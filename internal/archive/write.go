@@ -81,7 +81,7 @@ func (w *writer) addSweep(ctx context.Context, st *store.Store, name string) (He
 	if err := w.add(header.path(resultsFile), table.Bytes()); err != nil {
 		return header, err
 	}
-	if _, err := parseResults(table.Bytes()); err != nil {
+	if _, err := parseResults(table.String()); err != nil {
 		return header, fmt.Errorf("verify could not read the results of %q: %w", name, err)
 	}
 	if err := w.add(header.path(sourceFile), []byte(stored.Plan.Source)); err != nil {

@@ -21,6 +21,8 @@ type column struct {
 	separator string
 	// measure is set if the column holds a measure of the problem, such as psnr.
 	measure string
+	// isOfClaim marks a column that is known, but that no report can use.
+	isOfClaim bool
 }
 
 // A part is one value of a column's cells.

@@ -145,7 +145,7 @@ func (s *sheet) unreadColumns() (unread []int) {
 		}
 	}
 	for k := range s.columns {
-		if !read[k] && s.columns[k].measure == "" {
+		if !read[k] && s.columns[k].measure == "" && !s.columns[k].isOfClaim {
 			unread = append(unread, k)
 		}
 	}

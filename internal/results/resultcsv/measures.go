@@ -23,12 +23,27 @@ func (s *sheet) findMeasures() {
 			heading = "psnr"
 		} else if !isOurs || k <= last || isSetting || heading == "" {
 			continue
+		} else if isOfClaim(headings, k) && !s.claimsAreMeasures {
+			s.columns[k] = column{heading: s.columns[k].heading, isOfClaim: true}
+			continue
 		}
 		if s.holdsOnlyNumbers(k) {
 			s.columns[k] = column{heading: s.columns[k].heading, measure: heading}
 			s.measures = append(s.measures, k)
 		}
 	}
+}
+
+// isOfClaim reports whether column k is one of the pair NAME_violations and NAME_first. Measures
+// may have such names too, but they stand before the column cause.
+func isOfClaim(headings []string, k int) bool {
+	// A column gets an underscore at its end if a measure has its name.
+	bare := func(k int) string { return strings.TrimRight(cellAt(headings, k), "_") }
+	isPair := func(first int) bool {
+		name, found := strings.CutSuffix(bare(first), "_violations")
+		return found && bare(first+1) == name+"_first"
+	}
+	return slices.Contains(headings[:k], "cause") && (isPair(k) || isPair(k-1))
 }
 
 func (s *sheet) holdsOnlyNumbers(k int) bool {

@@ -56,9 +56,19 @@ func solverName(source string) string {
 
 // Parse is [Read] for the text of a file, which has the name source.
 func Parse(source, text string, decimal textfile.Mark) (*compare.Results, error) {
+	return parse(source, text, decimal, false)
+}
+
+// ParseWithClaims is [Parse] for a caller that compares every number. The columns of claims, which
+// are too few for a report on them, become measures.
+func ParseWithClaims(source, text string, decimal textfile.Mark) (*compare.Results, error) {
+	return parse(source, text, decimal, true)
+}
+
+func parse(source, text string, decimal textfile.Mark, claimsAreMeasures bool) (*compare.Results, error) {
 	builder := compare.NewBuilder(source)
 	source = builder.Results().Name() // which is safe to print
-	sheet, err := findSheet(source, text)
+	sheet, err := findSheet(source, text, claimsAreMeasures)
 	if err != nil {
 		return nil, err
 	}
@@ -103,7 +113,7 @@ func Parse(source, text string, decimal textfile.Mark) (*compare.Results, error)
 	return results, nil
 }
 
-func findSheet(source, text string) (*sheet, error) {
+func findSheet(source, text string, claimsAreMeasures bool) (*sheet, error) {
 	s, err := findPerprofTable(source, solverName(source), text)
 	if s != nil || err != nil {
 		return s, err
@@ -111,6 +121,7 @@ func findSheet(source, text string) (*sheet, error) {
 	if s, err = findHeadings(text); err != nil {
 		return nil, err
 	}
+	s.claimsAreMeasures = claimsAreMeasures
 	err = s.joinHeadingRows()
 	if err == nil {
 		err = s.findGroups(source, solverName(source))

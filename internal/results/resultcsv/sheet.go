@@ -25,7 +25,8 @@ type sheet struct {
 	// groups has one element for each run that a row gives.
 	groups []group
 	// measures lists the columns that hold measures.
-	measures []int
+	measures          []int
+	claimsAreMeasures bool
 	// perprof is set for a table of perprof-py, which has no headings.
 	perprof *perprofOptions
 	// remarks tell the reader how the columns were understood.
