@@ -42,7 +42,19 @@ type Options struct {
 	Tuning string `json:"tuning,omitempty"`
 	// LaTeX maps the labels of solvers or methods to labels written in LaTeX.
 	LaTeX map[string]string `json:"latex,omitempty"`
+	// LeftOut is no key of the section. It is filled in when the problems are read.
+	LeftOut Omissions `json:"left_out,omitempty"`
 }
+
+// Omissions lists the problems that a sweep leaves out, by the reason. That is [Excluded],
+// [Unusable], or what a SIF file has that the set cutest does not allow, such as "bounds".
+type Omissions map[string][]string
+
+// The reasons for an omission that are no property of the problem.
+const (
+	Excluded = "excluded"
+	Unusable = "unusable"
+)
 
 // Or fills the fields that are not set from the defaults.
 func (o Options) Or(defaults Options) Options {

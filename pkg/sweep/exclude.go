@@ -6,6 +6,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
+	"github.com/cgsweep/cgsweep/internal/reportspec"
 	"github.com/cgsweep/cgsweep/internal/source/sif"
 	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/internal/text/names"
@@ -40,12 +41,32 @@ func (r *problemReader) exclude(problems []*problemEntry, excluded []*yaml.Node)
 	for _, node := range excluded {
 		for _, p := range r.problemsCalled(node, problems) {
 			isExcluded[p] = true
+			r.leftOut[reportspec.Excluded] = append(r.leftOut[reportspec.Excluded], p.Label)
 		}
 	}
 	if excluded != nil && len(isExcluded) == len(problems) {
 		r.Fail(excluded[0], "nothing is left to run, because every problem is excluded")
 	}
 	return slices.DeleteFunc(problems, func(p *problemEntry) bool { return isExcluded[p] })
+}
+
+// omissions returns what was left out, or nil. An entry can name a file that the set cutest leaves out.
+func (r *problemReader) omissions() reportspec.Omissions {
+	isRead := map[string]bool{}
+	for name := range r.files.byName {
+		isRead[sif.ProblemName(name)] = true
+	}
+	all := reportspec.Omissions{}
+	for reason, problems := range r.leftOut {
+		problems = slices.DeleteFunc(distinct(problems), func(name string) bool { return reason != reportspec.Excluded && isRead[name] })
+		if len(problems) > 0 {
+			all[reason] = problems
+		}
+	}
+	if len(all) == 0 {
+		return nil
+	}
+	return all
 }
 
 // problemsCalled finds problems by their whole label, or else by their name, or else as

@@ -137,7 +137,8 @@ func (s fileSet) content(file problem.File) ([]byte, error) {
 }
 
 // Files lists the files that the sweep file names, in the order of their names.
-// Two names may have the same content. [ParseWith] makes the same sweep from them.
+// Two names may have the same content. If the set cutest leaves problems out, a list
+// of them is a further file. [ParseWith] makes the same sweep from them.
 func (s *Sweep) Files() (files []problem.File) {
 	for _, file := range s.files.byName {
 		files = append(files, file)

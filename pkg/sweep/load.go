@@ -167,6 +167,7 @@ func (r *reader) sweep(s *Sweep, root *yaml.Node, files fileSource) {
 	s.Solvers = ofMethods.solvers(methods)
 	ofProblems.addTo(s, problems, top["problems"])
 	s.Report = ofReport.report(top["report"], s)
+	s.Report.LeftOut = ofProblems.omissions()
 }
 
 // unsafeInFolder matches what some system does not allow in a folder's name, or

@@ -14,6 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/cgsweep/cgsweep/internal/compiler/formula"
+	"github.com/cgsweep/cgsweep/internal/reportspec"
 	"github.com/cgsweep/cgsweep/internal/source"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
@@ -25,6 +26,7 @@ type problemReader struct {
 	// verified counts, for each entry, the problems that are verified.
 	verified map[*yaml.Node]int
 	pending  []verification
+	leftOut  reportspec.Omissions
 }
 
 // A problemEntry is a Problem together with its place in the file. Entries that ask
@@ -48,7 +50,7 @@ type problemEntry struct {
 
 // problems reads the problems and counts their instances.
 func (r *problemReader) problems(top yamldoc.Fields) (problems []*problemEntry, instances float64) {
-	r.verified = map[*yaml.Node]int{}
+	r.verified, r.leftOut = map[*yaml.Node]int{}, reportspec.Omissions{}
 	sweepDimensions, sweepStarts := r.dimensions(top["dimensions"]), r.starts(top["starts"], 1)
 	entries, excluded := r.withoutExclusions(r.entries(top["problems"], "problems", "problem", problemKeys))
 	own := r.ownProblems(entries)

@@ -27,7 +27,7 @@ func TestReportSection(t *testing.T) {
   tuning: By eye.
   latex: {fr: '$\beta^{FR}$', hs: HS}
 `
-	const want = `{hz sigma=0.4 f_evals + 3*g_evals 0.05 7 [iterations f grad_norm size] 16 {252 180} true true 2030-05 By eye. map[Classic:$\beta^{FR}$ hs:HS]}`
+	const want = `{hz sigma=0.4 f_evals + 3*g_evals 0.05 7 [iterations f grad_norm size] 16 {252 180} true true 2030-05 By eye. map[Classic:$\beta^{FR}$ hs:HS] map[]}`
 	if got := fmt.Sprint(mustParse(t, text).Report); got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}

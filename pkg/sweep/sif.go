@@ -2,6 +2,7 @@ package sweep
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -13,6 +14,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 	"go.yaml.in/yaml/v3"
 
+	"github.com/cgsweep/cgsweep/internal/reportspec"
 	"github.com/cgsweep/cgsweep/internal/source/sif"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/sweep/internal/yamldoc"
@@ -134,6 +136,7 @@ func (r *problemReader) sifSet(at *yaml.Node) (definitions []problem.Definition)
 	if err != nil {
 		r.failOnSIFFolder(at, err)
 	}
+	leftOut := r.leftOutEarlier(at, names)
 	names = sif.Problems(names)
 	if len(names) == 0 {
 		r.failOnSIFFolder(at, errors.New("the folder of SIF files has no file that ends in .SIF"))
@@ -151,6 +154,7 @@ func (r *problemReader) sifSet(at *yaml.Node) (definitions []problem.Definition)
 			excluded[fault.Excluded] = append(excluded[fault.Excluded], sif.ProblemName(name))
 		} else {
 			r.Warn(at, "the set %s leaves out %v", sif.SetName, lastFault)
+			leftOut[reportspec.Unusable] = append(leftOut[reportspec.Unusable], sif.ProblemName(name))
 		}
 	}
 	if len(definitions) == 0 {
@@ -158,8 +162,35 @@ func (r *problemReader) sifSet(at *yaml.Node) (definitions []problem.Definition)
 	}
 	for reason, problems := range excluded {
 		r.Warn(at, "the set %s leaves out %s with %s: %s", sif.SetName, english.Plural(len(problems), "problem", ""), reason, shortList(problems)+reason.Advice())
+		leftOut[string(reason)] = append(leftOut[string(reason)], problems...)
+	}
+	if len(leftOut) > 0 {
+		list, _ := json.Marshal(leftOut) // strings always encode
+		r.keep(at, leftOutFile, list)
+		maps.Copy(r.leftOut, leftOut)
 	}
 	return definitions
+}
+
+// leftOutFile lists what the set has left out. Those files do not travel with the sweep, so
+// this one does in their place, and [ParseWith] then knows of them too.
+const leftOutFile = sifFolder + "left-out.json"
+
+func (r *problemReader) leftOutEarlier(at *yaml.Node, files []string) reportspec.Omissions {
+	var listed reportspec.Omissions
+	if slices.Contains(files, leftOutFile) {
+		list, err := r.fileSource.read(leftOutFile)
+		if err == nil {
+			err = json.Unmarshal(list, &listed)
+		}
+		if err != nil {
+			r.Fail(at, "cannot read %s: %v", leftOutFile, err)
+		}
+	}
+	if listed == nil {
+		return reportspec.Omissions{}
+	}
+	return listed
 }
 
 func (r *problemReader) sifSetMember(at *yaml.Node, name string) (problem.Definition, error) {

@@ -90,8 +90,36 @@ func TestTheSetCUTEstSaysWhatItLeavesOut(t *testing.T) {
 		t.Fatal(err)
 	}
 	if len(s.Warnings) != 2 || !strings.Contains(s.Warnings[0], `leaves out $MASTSIF/BROKEN.SIF: line 2: "VARIABLE" is not`) ||
-		!strings.HasSuffix(s.Warnings[1], "the set cutest leaves out 1 problem with bounds: BOXED") || len(s.Files()) != 2 {
+		!strings.HasSuffix(s.Warnings[1], "the set cutest leaves out 1 problem with bounds: BOXED") ||
+		len(s.Files()) != 3 || s.Files()[2].Name != leftOutFile {
 		t.Errorf("got the warnings %q and the files %v", s.Warnings, s.Files())
+	}
+}
+
+func TestOmissionsSurviveReadingTheSweepAgain(t *testing.T) {
+	dir := sifTestFolder(t)
+	chain, err := os.ReadFile(filepath.Join(dir, "CHAIN.SIF"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	writeTestFile(t, filepath.Join(dir, "own", "BOXED.SIF"), string(chain))
+	for problems, want := range map[string]string{
+		"cutest":                     "map[bounds:[BOXED] unusable:[BROKEN]]",
+		"[cutest, {sif: BOXED.SIF}]": "map[unusable:[BROKEN]]",
+		"[cutest, {sif: CHAIN, params: {N: 4}}, {exclude: [CHAIN, chain]}]": "map[bounds:[BOXED] excluded:[CHAIN] unusable:[BROKEN]]",
+		"[{sif: CHAIN}]": "map[]",
+	} {
+		s, err := loadSIFSweep(t, dir, problems)
+		if err != nil {
+			t.Fatal(err)
+		}
+		again, err := s.WithStandardSetups()
+		if err != nil {
+			t.Fatal(err)
+		}
+		if fmt.Sprint(s.Report.LeftOut) != want || fmt.Sprint(again.Report.LeftOut) != want {
+			t.Errorf("%s leaves out %v and then %v, want %s", problems, s.Report.LeftOut, again.Report.LeftOut, want)
+		}
 	}
 }
 
