@@ -34,9 +34,10 @@ const (
 // A Series is one labelled curve, with X rising. A point that its axes cannot
 // show leaves a gap.
 type Series struct {
-	Label  string
-	Style  int
-	Points []Point
+	// Key names the series in the file of its numbers, and is not drawn.
+	Key, Label string
+	Style      int
+	Points     []Point
 }
 
 // A Point is a pair of values.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/xml"
 	"fmt"
+	"image"
 	"image/png"
 	"io"
 	"math"
@@ -102,7 +103,7 @@ func TestChosenSizeIncludesLegendAndNote(t *testing.T) {
 }
 
 func TestLaTeXLabelIsDrawnWithItsScripts(t *testing.T) {
-	label := texlabel.Embed("mine", `$\beta_k^{new}$`) + " sigma=0.1"
+	label := texlabel.Embed("mine", `$\beta_k^{new}$`) + " σ=0.1"
 	texts := inspect(t, Chart{Series: []Series{{Label: label}}}.Figure()).texts
 	beta, k, name, setting := texts[len(texts)-4], texts[len(texts)-3], texts[len(texts)-2], texts[len(texts)-1]
 	if got := beta.text + k.text + name.text + setting.text; got != "βknew\u00a0σ=0.1" {
@@ -319,5 +320,33 @@ func TestFormatsAreWellFormed(t *testing.T) {
 	}
 	if !bytes.Equal(write(f.WritePDF), write(f.WritePDF)) {
 		t.Error("the same figure gives different PDFs")
+	}
+}
+
+func TestPicturesKeepTheirLabelsAndFitAPage(t *testing.T) {
+	const column = 227 // 8 cm
+	picture := Picture{Image: image.NewGray(image.Rect(0, 0, 8, 8)), Label: "Restored by mine (σ = 0.1, more-thuente)"}
+	few := Pictures(slices.Repeat([]Picture{picture}, 4), column)
+	var svg strings.Builder
+	if err := few.WriteSVG(&svg); err != nil || few.Width() != column || strings.Contains(svg.String(), "…") {
+		t.Errorf("the figure is %g wide, or shortens a label (%v)", few.Width(), err)
+	}
+	if many := Pictures(slices.Repeat([]Picture{picture}, 12), column); many.height > tallest {
+		t.Errorf("12 pictures are %v tall", many.height)
+	}
+}
+
+func TestTitlesWithScriptsGetRoomButCostNoRows(t *testing.T) {
+	draw := func(title string, methods int) (Figure, int) {
+		panel := IntervalPanel{Title: title, Rows: slices.Repeat([]Interval{{Label: "s", Ratio: 2, Low: 1, High: 3}}, 8)}
+		return Intervals(slices.Repeat([]IntervalPanel{panel}, methods), "Ratio", "Solved", 0)
+	}
+	scripted := texlabel.Embed("m", `$\beta_k^{new}$`)
+	plain, _ := draw("m", 2)
+	if roomy, _ := draw(scripted, 2); roomy.height != plain.height+12 {
+		t.Errorf("two panels are %v tall with scripts, and %v without", roomy.height, plain.height)
+	}
+	if _, shown := draw(scripted, 14); shown != 112 {
+		t.Errorf("%d of 112 rows are shown", shown)
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"image/color"
 	"math"
+	"slices"
+	"strings"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -46,8 +48,11 @@ var signs = [...]struct {
 const (
 	// oneColumn is the width of a column of a two-column journal.
 	oneColumn = 8.4 * vg.Centimeter
-	// A title takes titleRows rows. A column of intervals fills a page at mostRows.
-	rowHeight, titleRows, mostRows = vg.Length(8), 1.5, 65
+	rowHeight = vg.Length(8)
+	// A title with subscripts or superscripts needs more room, or it touches the row above.
+	plainTitle, scriptedTitle = 1.5 * rowHeight, 2.25 * rowHeight
+	// A column of intervals fills a page at mostRows.
+	mostRows = 65
 	// intervalsBottom is the room for the axis and the legend.
 	intervalsBottom = vg.Length(38)
 )
@@ -56,12 +61,13 @@ const (
 // second column if they would be taller than a page. It returns the number of rows that
 // found room. A width of 0 is that of one column of a paper.
 func Intervals(panels []IntervalPanel, axisLabel, noteHeading string, givenWidth float64) (f Figure, shown int) {
-	columns, heights := inColumns(panels)
+	titleHeight := titleHeightOf(panels)
+	columns, heights := inColumns(panels, titleHeight)
 	width := cmp.Or(vg.Length(givenWidth), oneColumn)
 	if len(columns) > 1 {
 		width = max(width, wide)
 	}
-	chart := intervalChart{axisLabel: axisLabel, noteHeading: noteHeading}
+	chart := intervalChart{axisLabel: axisLabel, noteHeading: noteHeading, titleHeight: titleHeight}
 	small := textStyle(noteSize, draw.XLeft, draw.YBottom)
 	chart.noteWidth = small.Width(noteHeading)
 	for _, column := range columns {
@@ -82,15 +88,30 @@ func Intervals(panels []IntervalPanel, axisLabel, noteHeading string, givenWidth
 	}}, shown
 }
 
+// titleHeightOf gives scripts their room, unless that would leave a panel out.
+func titleHeightOf(panels []IntervalPanel) vg.Length {
+	hasScripts := func(panel IntervalPanel) bool {
+		return strings.ContainsAny(typeset(panel.Title), string(raised)+string(lowered))
+	}
+	fitting := func(titleHeight vg.Length) int {
+		columns, _ := inColumns(panels, titleHeight)
+		return len(slices.Concat(columns...))
+	}
+	if slices.ContainsFunc(panels, hasScripts) && fitting(scriptedTitle) == fitting(plainTitle) {
+		return scriptedTitle
+	}
+	return plainTitle
+}
+
 // inColumns fills one column if that is enough, and otherwise two about equally. It leaves
 // out the panels that do not fit, and the end of a panel that is longer than a column.
-func inColumns(panels []IntervalPanel) (columns [][]IntervalPanel, heights [2]vg.Length) {
-	size := func(panel IntervalPanel) vg.Length { return (titleRows + vg.Length(len(panel.Rows))) * rowHeight }
+func inColumns(panels []IntervalPanel, titleHeight vg.Length) (columns [][]IntervalPanel, heights [2]vg.Length) {
+	size := func(panel IntervalPanel) vg.Length { return titleHeight + vg.Length(len(panel.Rows))*rowHeight }
 	var rest vg.Length
 	for _, panel := range panels {
 		rest += size(panel)
 	}
-	const page = (mostRows + titleRows) * rowHeight
+	page := mostRows*rowHeight + titleHeight
 	needsTwo := rest > page
 	columns = make([][]IntervalPanel, 1)
 	for _, panel := range panels {
@@ -110,8 +131,8 @@ func inColumns(panels []IntervalPanel) (columns [][]IntervalPanel, heights [2]vg
 
 // An intervalChart is what all panels share.
 type intervalChart struct {
-	axisLabel, noteHeading string
-	labelWidth, noteWidth  vg.Length
+	axisLabel, noteHeading             string
+	labelWidth, noteWidth, titleHeight vg.Length
 	// low and high are positions on the axis, which always has the ratio 1.
 	low, high float64
 }
@@ -127,6 +148,7 @@ func (ch *intervalChart) include(row Interval, style draw.TextStyle) {
 
 func (ch *intervalChart) draw(c draw.Canvas, panels []IntervalPanel) {
 	const gap = 5
+	titleMiddle := 0.8*rowHeight + 0.75*(ch.titleHeight-plainTitle) // most further room lies above
 	labelWidth := min(ch.labelWidth, 0.5*c.Size().X)
 	left, right := c.Min.X+labelWidth+gap, c.Max.X-ch.noteWidth-gap
 	axis := Log.fit(ch.low, ch.high, right-left, false)
@@ -137,10 +159,10 @@ func (ch *intervalChart) draw(c draw.Canvas, panels []IntervalPanel) {
 	title, atLeft, atRight := textStyle(tickSize, draw.XLeft, draw.YBottom), textStyle(noteSize, draw.XLeft, draw.YBottom), textStyle(noteSize, draw.XRight, draw.YBottom)
 
 	y := c.Max.Y
-	centre(c, atRight, vg.Point{X: c.Max.X, Y: y - 0.8*rowHeight}, ch.noteHeading)
+	centre(c, atRight, vg.Point{X: c.Max.X, Y: y - titleMiddle}, ch.noteHeading)
 	for _, panel := range panels {
-		centre(c, title, vg.Point{X: c.Min.X, Y: y - 0.8*rowHeight}, shorten(typeset(panel.Title), title, right-c.Min.X))
-		y -= titleRows * rowHeight
+		centre(c, title, vg.Point{X: c.Min.X, Y: y - titleMiddle}, shorten(typeset(panel.Title), title, right-c.Min.X))
+		y -= ch.titleHeight
 		bottom := y - vg.Length(len(panel.Rows))*rowHeight
 		for _, tick := range axis.ticks {
 			if !tick.IsMinor() {

@@ -182,16 +182,13 @@ func wrap(line string, style text.Style, width vg.Length, mostLines int) []strin
 	return lines
 }
 
-var symbols = strings.NewReplacer(" sigma=", " σ=", " delta=", " δ=")
-
-// typeset writes the settings in a solver's label with their symbols, and replaces
-// each embedded LaTeX label by what it shows.
+// typeset replaces each embedded LaTeX label by what it shows.
 func typeset(label string) string {
 	var line strings.Builder
 	for plain, latex := range texlabel.Split(label) {
 		parsed, err := texlabel.Parse(latex)
 		if err != nil {
-			line.WriteString(symbols.Replace(plain))
+			line.WriteString(plain)
 			continue
 		}
 		for _, p := range parsed {
