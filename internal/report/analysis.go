@@ -4,10 +4,10 @@ import (
 	"math"
 	"runtime"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/cgsweep/cgsweep/internal/report/figure"
+	"github.com/cgsweep/cgsweep/internal/report/wording"
 	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/text/label"
@@ -26,8 +26,7 @@ type analysis struct {
 	baseline compare.Group
 	timing   compare.Timing
 	measures []string
-	// embedLaTeX is set in the copy that [analysis.typeset] returns.
-	embedLaTeX bool
+	spelling spelling
 
 	order   []int // the solvers, as tables and legends list them
 	ranking compare.Ranking
@@ -228,13 +227,27 @@ func (a *analysis) allMetrics() []compare.Metric {
 	return compare.Metrics()
 }
 
-// typeset returns the same analysis with the LaTeX labels embedded in the names of
-// the solvers. Only LaTeX and figures can show its texts.
-func (a *analysis) typeset() *analysis {
+// A spelling is a way of naming solvers, problems and settings.
+type spelling int
+
+const (
+	// asLabels is for CSV, JSON and the terminal, from which a reader copies a label into a command.
+	asLabels spelling = iota
+	inWords
+	// inLaTeX is inWords with the LaTeX labels embedded. Only LaTeX and figures can show its texts.
+	inLaTeX
+)
+
+func spellingOf(format Format) spelling {
+	return map[Format]spelling{Markdown: inWords, LaTeX: inLaTeX}[format]
+}
+
+// spelled returns the same analysis with another spelling.
+func (a *analysis) spelled(s spelling) *analysis {
 	copied := *a
-	copied.embedLaTeX = true
+	copied.spelling = s
 	if a.best != nil {
-		copied.best = a.best.typeset()
+		copied.best = a.best.spelled(s)
 	}
 	return &copied
 }
@@ -242,35 +255,46 @@ func (a *analysis) typeset() *analysis {
 // label names solver s, as this report writes it.
 func (a *analysis) label(s int) string {
 	solver := &a.results.Solvers[s]
-	if !a.embedLaTeX {
+	if a.spelling == asLabels {
 		return solver.Label
 	}
-	return a.withSettings(solver.Parts) + solver.SourceSuffix
+	return a.name(solver.Parts.String()) + solver.SourceSuffix
 }
 
-// withSettings takes the LaTeX label of the whole, or else that of the name, which the settings follow.
-func (a *analysis) withSettings(l label.Label) string {
-	whole := l.String()
-	if a.options.LaTeX[whole] != "" {
-		return a.name(whole)
+// name returns a label, or the name of a method, as this report writes it. It takes the LaTeX
+// label of the whole, or else that of the name, which the settings follow.
+func (a *analysis) name(text string) string {
+	if a.spelling == asLabels {
+		return text
 	}
-	return a.name(l.Name) + strings.TrimPrefix(whole, l.Name)
+	parts := label.Parse(text)
+	if latex := a.options.LaTeX[text]; a.spelling == inLaTeX && latex != "" {
+		// The label is checked again, because it has come through a database or a network.
+		if _, err := texlabel.Parse(latex); err == nil {
+			return texlabel.Embed(wording.Label(parts), latex)
+		}
+	}
+	if len(parts.Settings) > 0 {
+		parts.Name = a.name(parts.Name)
+	}
+	return wording.Label(parts)
 }
 
-// name returns the name of a method or a group, as this report writes it.
-func (a *analysis) name(plain string) string {
-	latex := a.options.LaTeX[plain]
-	if !a.embedLaTeX || latex == "" {
-		return plain
+func (a *analysis) settings(settings label.Settings) string {
+	if a.spelling == asLabels {
+		return settings.String()
 	}
-	// The label is checked again, because it has come through a database or a network.
-	if _, err := texlabel.Parse(latex); err != nil {
-		return plain
-	}
-	return texlabel.Embed(plain, latex)
+	return wording.Settings(settings)
 }
 
-// typesetLabel embeds the LaTeX label of a solver that is in no report.
-func typesetLabel(options Options, text string) string {
-	return (&analysis{options: options, embedLaTeX: true}).withSettings(label.Parse(text))
+func (a *analysis) keyNames(keys ...string) []string {
+	if a.spelling == asLabels {
+		return keys
+	}
+	return keysInWords(keys)
+}
+
+// TypesetLabel returns the label of a solver that is in no report, as LaTeX and figures show it.
+func TypesetLabel(options Options, text string) string {
+	return (&analysis{options: options, spelling: inLaTeX}).name(text)
 }

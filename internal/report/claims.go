@@ -8,6 +8,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
+	"github.com/cgsweep/cgsweep/internal/report/setup"
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
@@ -27,7 +28,11 @@ func (c claimReport) table() summary {
 		var cases []string
 		var worstRatio table.Cell
 		for _, worst := range total.WorstCases() {
-			cases = append(cases, worst.String())
+			equation := worst.String()
+			if c.spelling == inLaTeX {
+				equation = setup.WorstCase(c.results.Solvers[total.Solver], worst)
+			}
+			cases = append(cases, equation)
 			worstRatio = table.Number(worst.Ratio, table.Exact)
 		}
 		if len(cases) > 1 {

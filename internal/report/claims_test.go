@@ -41,6 +41,11 @@ dimensions: [20, 10]`)
 	expect(t, verdict, ` --method 'it'\''s' --problem arwhead --dimension 10`, "No violation in 3,996 directions: sign of it's. This is evidence, not a proof.")
 	expect(t, printed(t, r, CSV, Layout{Table: "claims"}),
 		`,4000,0,7,3,"dot(g, d_new) = 0.75*norm(g)^2",0.75`, ",3996,4,0,0,beta = 0.125; beta = 1.5*norm(g)^2/norm(g_prev)^2,\n")
+	expect(t, printed(t, r, LaTeX, Layout{Table: "claims"}), `{$g_k^{T} d_k = 0.75\,\Vert g_k\Vert^{2}$}`, `{$\beta_k = 0.125$}; {$\beta_k = 1.5`, "{@{}llrrrrl@{}}")
+	again := comparetest.CSV(t, "r.csv", printed(t, r, CSV, Layout{Table: resultsTable}))
+	if len(again.Measures()) > 0 || len(again.Remarks) > 0 {
+		t.Errorf("read back, the claims give the measures %q and the remarks %q", again.Measures(), again.Remarks)
+	}
 	expect(t, printed(t, r, CSV, Layout{Table: resultsTable}), ",cause,descent_violations,descent_first,sign_violations,sign_first\n", ",4,3,0,\n", ",0,,0,\n", ",,,,\n")
 }
 
@@ -54,4 +59,11 @@ func TestFailuresAreCountedByCause(t *testing.T) {
 	expect(t, printed(t, r, CSV, Layout{Table: "solved"}), ",4 line_search_failed,", `"2 f changes only by rounding, 1 line_search_failed, 1 no progress"`)
 	again := reportOn(t, comparetest.CSV(t, "r.csv", printed(t, r, CSV, Layout{Table: resultsTable})))
 	expect(t, words(t, again, "solved"), "2 rounding in f")
+}
+
+func TestMeasuresMayHaveTheNamesOfAClaimsColumns(t *testing.T) {
+	results := comparetest.CSV(t, "r.csv", "solver,problem,status,iterations,slope_steps,threads,a_violations,a_first,cause,a_violations_,a_first_,added\nfr,p,converged,3,0,1,5,6,,7,8,9\n")
+	if got := strings.Join(results.Measures(), " "); got != "a_first a_violations added" {
+		t.Errorf("the measures are %s", got)
+	}
 }

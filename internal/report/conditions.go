@@ -1,15 +1,16 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/report/wording"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/text/label"
-	"github.com/cgsweep/cgsweep/internal/text/textfile"
 )
 
 // This file has the tables and the figure of methods that are compared under several conditions.
@@ -54,8 +55,8 @@ func (st summaryTables) conditions() summary {
 		for _, c := range o.Conditions {
 			own := st.results.Solvers[c.Solver].Parts.Settings.Only(func(key string) bool { return !slices.Contains(o.Keys, key) })
 			rows = append(rows, []table.Cell{
-				table.Text(st.name(o.Method.Name)), table.Coded(conditionName(c.Settings), c.Settings.String()),
-				table.Coded(own.String(), st.results.Solvers[c.Solver].Label), table.Text(st.results.Solvers[c.Baseline].Label),
+				table.Text(st.name(o.Method.Name)), table.Coded(conditionName(c), c.Settings.String()),
+				table.Coded(st.settings(own), st.results.Solvers[c.Solver].Label), table.Text(st.results.Solvers[c.Baseline].Label),
 				table.Count(c.Solved), table.Number(float64(c.Solved-c.SolvedByBaseline), signedCount),
 				table.Number(c.Ratio, ratio), table.Number(c.Low, ratio), table.Number(c.High, ratio), table.Text(string(c.Outcome)),
 			})
@@ -84,18 +85,14 @@ func (st summaryTables) conditions() summary {
 
 func (nt notes) conditionsNote() string {
 	keys := nt.conditionKeys()
-	return sentences(when(!slices.Equal(keys, []string{label.SetupKey}), fmt.Sprintf("A setup is named by its values of %s.", strings.Join(keys, ", "))),
+	return sentences(when(!slices.Equal(keys, []string{label.SetupKey}), fmt.Sprintf("A setup is named by its %s.", enumerate(keysInWords(keys)))),
 		"Solved ± is the number of instances solved, minus that of the baseline. A clear difference decides the outcome, and otherwise the ratio does.",
 		fmt.Sprintf("The intervals of one method hold together at %g%%.", 100*compare.Confidence))
 }
 
-// conditionName is short: a name says by itself what it is, and only a number needs its key.
-func conditionName(settings label.Settings) string {
-	var parts []string
-	for _, s := range settings {
-		parts = append(parts, when(s.Key != label.SetupKey && textfile.IsNumber(s.Value), symbolOf(s.Key)+"=")+s.Value)
-	}
-	return strings.Join(parts, ", ")
+// conditionName has a word for no settings too, because labels leave out the usual safeguard.
+func conditionName(c compare.Condition) string {
+	return cmp.Or(wording.Settings(c.Settings), "default")
 }
 
 func (fs figures) setups() (illustration, bool) {
@@ -108,16 +105,14 @@ func (fs figures) setups() (illustration, bool) {
 		panel := figure.IntervalPanel{Title: fs.name(o.Method.Name) + ": " + string(o.Outcome())}
 		for _, c := range o.Conditions {
 			lead := strings.Replace(signedCount(float64(c.Solved-c.SolvedByBaseline)), "-", "−", 1)
-			panel.Rows = append(panel.Rows, figure.Interval{Label: conditionName(c.Settings), Ratio: c.Ratio, Low: c.Low, High: c.High, Sign: signs[c.Outcome], Note: lead})
+			panel.Rows = append(panel.Rows, figure.Interval{Label: conditionName(c), Ratio: c.Ratio, Low: c.Low, High: c.High, Sign: signs[c.Outcome], Note: lead})
 		}
 		panels = append(panels, panel)
 	}
 	baseline := fs.name(fs.baseline.Name)
 	drawing, shown := figure.Intervals(panels, capitalised(fs.metric.Noun())+", relative to "+baseline, "Solved ±", fs.options.FigureSize.Width)
 	// The data are for programs, so they have the plain labels.
-	plain := *fs.analysis
-	plain.embedLaTeX = false
-	data := plain.summaries().conditions()
+	data := fs.spelled(asLabels).summaries().conditions()
 	return illustration{
 		name: figureName(setupsKind, fs.metric), metric: fs.metric, ofAllSettings: true, figure: drawing, data: data.Table,
 		caption: sentences(fmt.Sprintf("Each method against %s under each setup: the ratio of %s on the instances that both solved.", baseline, fs.metric.Noun()), fs.conditionsNote(),

@@ -12,7 +12,8 @@ import (
 // PrintDiff writes what changed between two sets of results. CSV has only the
 // changed tasks. Long tables are shortened only in the text format.
 func PrintDiff(w io.Writer, diff *compare.Diff, format Format, layout Layout) error {
-	tasks, costs, changes := diffTasks(diff), diffCosts(diff), diffChanges(diff)
+	names := &analysis{results: diff.Shared, spelling: spellingOf(format)}
+	tasks, costs, changes := diffTasks(diff, names), diffCosts(diff, names), diffChanges(diff, names)
 	d := document{title: diff.Before + " → " + diff.After, cautions: diffCautions(diff)}
 	d.scope, d.verdict = diffVerdict(diff)
 	switch format {
@@ -74,11 +75,11 @@ func diffCautions(diff *compare.Diff) []string {
 	return append(cautions, timingCautions(diff.Shared.Timing())...)
 }
 
-func diffTasks(diff *compare.Diff) summary {
+func diffTasks(diff *compare.Diff, names *analysis) summary {
 	var rows [][]table.Cell
 	for _, s := range diff.Solvers {
 		rows = append(rows, []table.Cell{
-			table.Text(s.Label), table.Count(s.Tasks), table.Count(s.SolvedBefore), table.Count(s.SolvedAfter),
+			table.Text(names.name(s.Label)), table.Count(s.Tasks), table.Count(s.SolvedBefore), table.Count(s.SolvedAfter),
 			table.Count(s.NewStatus), table.Count(s.NewCounts),
 		})
 	}
@@ -92,7 +93,7 @@ func diffTasks(diff *compare.Diff) summary {
 	)}, rows)
 }
 
-func diffCosts(diff *compare.Diff) summary {
+func diffCosts(diff *compare.Diff, names *analysis) summary {
 	metrics := []compare.Metric{compare.Iterations, compare.FEvals, compare.GEvals, compare.CPUSeconds}
 	t := table.Table{
 		Name: "costs", Title: "Totals over the tasks solved in both", Keys: 1,
@@ -106,7 +107,7 @@ func diffCosts(diff *compare.Diff) summary {
 	var rows [][]table.Cell
 	for k, s := range diff.Solvers {
 		pair := diff.Shared.Only([]int{2 * k, 2*k + 1})
-		row, common := texts(s.Label), pair.Common()
+		row, common := texts(names.name(s.Label)), pair.Common()
 		for _, m := range metrics {
 			before, after := pair.Total(0, common, m), pair.Total(1, common, m)
 			row = append(row, table.Number(before, totalFormat(m)), table.Number(after, totalFormat(m)), table.Number(percent(after-before, before), signed))
@@ -116,14 +117,14 @@ func diffCosts(diff *compare.Diff) summary {
 	return newSummary(t, rows)
 }
 
-func diffChanges(diff *compare.Diff) summary {
+func diffChanges(diff *compare.Diff, names *analysis) summary {
 	metrics := []compare.Metric{compare.Iterations, compare.FEvals, compare.GEvals}
 	t := table.Table{
 		Name: "changes", Title: "Changed tasks", Keys: 4,
 		Columns: slices.Concat([]table.Column{solverColumn}, instanceColumns(diff.Shared), beforeAndAfter("status", "Status", false)),
 		Rows: func(yield func([]table.Cell) bool) {
 			for _, c := range diff.Changes {
-				row := append(appendInstance(texts(c.Solver), c.Instance, nil), texts(string(c.Before.Status), string(c.After.Status))...)
+				row := append(names.appendInstance(texts(names.name(c.Solver)), c.Instance), statusCell(c.Before), statusCell(c.After))
 				for _, m := range metrics {
 					row = append(row, exact(m.Of(c.Before)), exact(m.Of(c.After)))
 				}
@@ -137,6 +138,10 @@ func diffChanges(diff *compare.Diff) summary {
 		t.Columns = append(t.Columns, beforeAndAfter(m.String(), m.Heading(), true)...)
 	}
 	return summary{Table: t, rows: len(diff.Changes), omit: len(diff.Changes) == 0}
+}
+
+func statusCell(run *compare.Run) table.Cell {
+	return table.Coded(statusWords(string(run.Status)), string(run.Status))
 }
 
 func beforeAndAfter(key, group string, numeric bool) []table.Column {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
-	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
@@ -103,7 +102,7 @@ func (fs figures) ratioChart(m compare.Metric, series []figure.Series) figure.Ch
 
 // series returns the curve of a solver, with no points yet.
 func (fs figures) series(s int) figure.Series {
-	return figure.Series{Label: fs.label(s), Style: slices.Index(fs.drawn(), s)}
+	return figure.Series{Key: fs.results.Solvers[s].Label, Label: fs.label(s), Style: slices.Index(fs.drawn(), s)}
 }
 
 // curves turns a profile of the given solvers into series.
@@ -192,7 +191,7 @@ func chartData(chart figure.Chart, x, y string) table.Table {
 	return table.Table{Columns: dataColumns("solver", x, y), Rows: func(yield func([]table.Cell) bool) {
 		for _, series := range chart.Series {
 			for _, p := range series.Points {
-				if !yield([]table.Cell{table.Text(texlabel.Plain(series.Label)), table.Float(p.X, table.Exact), table.Float(p.Y, table.Exact)}) {
+				if !yield([]table.Cell{table.Text(series.Key), table.Float(p.X, table.Exact), table.Float(p.Y, table.Exact)}) {
 					return
 				}
 			}

@@ -34,7 +34,7 @@ func (st summaryTables) bestSettings() summary {
 				values = append(values, label.Setting{Key: axis.Key, Value: value})
 			}
 		}
-		return []table.Cell{table.Coded(values.String(), solver.Label), exact(solver.Sigma), exact(solver.C), table.Count(standing.Solved)}
+		return []table.Cell{table.Coded(st.settings(values), solver.Label), exact(solver.Sigma), exact(solver.C), table.Count(standing.Solved)}
 	}
 	var rows [][]table.Cell
 	anyMixed := false
@@ -50,7 +50,7 @@ func (st summaryTables) bestSettings() summary {
 			clear(cheapestCells)
 		}
 		rows = append(rows, slices.Concat(
-			[]table.Cell{table.Text(st.withSettings(tuning.Name)), table.Count(len(tuning.Standings)), table.Count(tuning.Complete)},
+			[]table.Cell{table.Text(st.name(tuning.Name.String())), table.Count(len(tuning.Standings)), table.Count(tuning.Complete)},
 			setting(tuning, best), []table.Cell{table.Number(best.Cost/cheapest.Cost, ratio)},
 			cheapestCells, texts(when(mixed, string(compare.Mixed)))))
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/report/wording"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
 
@@ -34,7 +35,7 @@ func (fs figures) heatMaps() (illustration, bool) {
 	}
 	caption := fmt.Sprintf("Cost by %s: the geometric mean of %s, relative to the method's cheapest setting, on the instances that all its settings solved. "+
 		"Below each ratio is the number of instances solved. The frame marks the best setting, which solved the most and is the cheapest among those that did.",
-		enumerate(symbolsOf(keys)), fs.metric.Noun())
+		enumerate(keysInWords(keys)), fs.metric.Noun())
 	if len(maps) > mostHeatMaps {
 		caption += fmt.Sprintf(" The figure shows the first %d of %d maps, and its CSV file has all of them.", mostHeatMaps, len(maps))
 	}
@@ -66,9 +67,9 @@ func (fs figures) mapsOf(tuning compare.Tuning, axes []compare.Axis) (maps []fig
 	if !isNeeded || tuning.Complete == 0 || len(axes) == 0 {
 		return nil
 	}
-	blank := figure.HeatMap{XLabel: symbolOf(axes[0].Key), Columns: axes[0].Numbers, Rows: []float64{math.NaN()}}
+	blank := figure.HeatMap{XLabel: wording.Key(axes[0].Key), Columns: axes[0].Numbers, Rows: []float64{math.NaN()}}
 	if len(axes) == 2 {
-		blank.YLabel, blank.Rows = symbolOf(axes[1].Key), axes[1].Numbers
+		blank.YLabel, blank.Rows = wording.Key(axes[1].Key), axes[1].Numbers
 	}
 	isOtherKey := func(key string) bool {
 		return !slices.ContainsFunc(axes, func(axis compare.Axis) bool { return axis.Key == key })
@@ -83,7 +84,7 @@ func (fs figures) mapsOf(tuning compare.Tuning, axes []compare.Axis) (maps []fig
 		if tuning.Grid {
 			name.Settings = solver.Parts.Settings.Only(isOtherKey)
 		}
-		blank.Title = fs.withSettings(name)
+		blank.Title = fs.name(name.String())
 		k, found := places[blank.Title]
 		if !found {
 			k, maps = len(maps), append(maps, blank)

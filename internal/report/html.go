@@ -13,6 +13,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/report/wording"
 	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 )
@@ -88,9 +89,10 @@ type explorerMetric struct {
 
 // WriteHTML writes the report as one page that needs no other file.
 func (r *Report) WriteHTML(w io.Writer) error {
-	d := r.document()
-	d.figures = r.typeset().figures().all()
-	return r.writeHTML(w, d)
+	worded := &Report{r.spelled(inWords)}
+	d := worded.document()
+	d.figures = r.spelled(inLaTeX).figures().all()
+	return worded.writeHTML(w, d)
 }
 
 // writeHTML adds the most important parts first, until the page has reached its size limit.
@@ -179,7 +181,7 @@ func pens(drawn *compare.Results) []explorerSolver {
 	for s, solver := range drawn.Solvers {
 		pen := figure.PenOf(s)
 		set := explorerSolver{
-			Label: solver.Label, Hollow: pen.Hollow, Dashes: []float64{},
+			Label: wording.Label(solver.Parts) + solver.SourceSuffix, Hollow: pen.Hollow, Dashes: []float64{},
 			Colour: fmt.Sprintf("#%02x%02x%02x", pen.Colour.R, pen.Colour.G, pen.Colour.B),
 		}
 		for _, dash := range pen.Dashes {

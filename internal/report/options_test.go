@@ -97,7 +97,7 @@ report:
 	}
 	results, dir := sweep.Load(), t.TempDir()
 	save(t, reportWith(t, results, StoredOptions(results)), dir, ByRun)
-	expect(t, read(t, dir, "tables/versus.tex"), "Against fr, in iterations", `{$\beta_k^{new}$} $\sigma$=0.4 &`, `\label{tab:my-study-versus}`)
+	expect(t, read(t, dir, "tables/versus.tex"), "Against fr, in iterations", `{$\beta_k^{new}$} ($\sigma$ = 0.4) &`, `\label{tab:my-study-versus}`)
 	expect(t, read(t, dir, "report.tex"), `\label{fig:my-study-profile-iterations}`, `settings of {$\beta_k^{new}$}`)
 	expect(t, read(t, dir, "figures/profile-iterations.svg"), `width="250pt" height="180pt"`, ">β<", ">new<")
 	for _, name := range []string{"report.md", "report.html", "results.csv", "summary.json", "figures/pairwise-iterations.csv", "figures/sigma-c-iterations.csv"} {

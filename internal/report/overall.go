@@ -30,7 +30,7 @@ func (v verdict) conditionSentences() []string {
 // setupsSentence says what a setup is, unless the user gave each a name.
 func (v verdict) setupsSentence() string {
 	keys := v.conditionKeys()
-	return when(!slices.Equal(keys, []string{label.SetupKey}), fmt.Sprintf("Each value of %s is a setup here.", strings.Join(keys, " × ")))
+	return when(!slices.Equal(keys, []string{label.SetupKey}), fmt.Sprintf("Each value of %s is a setup here.", strings.Join(v.keyNames(keys...), " × ")))
 }
 
 // solvedRanges says how many instances each method solved, from its worst setting to its best.
@@ -130,13 +130,13 @@ func (v verdict) divideSentence(o compare.Overall) string {
 	if len(divides) == 1 {
 		d := divides[0]
 		return fmt.Sprintf("It is %s only where %s is %s, and %s only where it is %s.",
-			comparative(o.Where(compare.Better)), d.Key, alternatives(d.Better), comparative(o.Where(compare.Worse)), alternatives(d.Worse))
+			comparative(o.Where(compare.Better)), v.keyNames(d.Key)[0], alternatives(d.Better), comparative(o.Where(compare.Worse)), alternatives(d.Worse))
 	}
 	var keys []string
 	for _, d := range divides {
 		keys = append(keys, d.Key)
 	}
-	return when(keys != nil, fmt.Sprintf("The two groups of setups differ in %s at once, so the results do not show which of these matters.", enumerate(keys)))
+	return when(keys != nil, fmt.Sprintf("The two groups of setups differ in %s at once, so the results do not show which of these matters.", enumerate(v.keyNames(keys...))))
 }
 
 // rejectedSentence says if one of the two methods lost wherever it was mostly steepest descent.

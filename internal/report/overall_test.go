@@ -133,7 +133,7 @@ func TestBestSettingIsChosenOverAllAxes(t *testing.T) {
 	expect(t, words(t, r, ""), "by cost: hyb sigma=0.4 lam=1 mu=5 is cheaper", "the ratio is 0.500 (cross-validated).")
 	expect(t, printed(t, r, CSV, Layout{Table: "best_versus"}), ",finding,solved_difference,cross_validated_ratio\n")
 	maps := r.figures().mapsOf(r.tunings[0], mapAxes(r.tunings[0]))
-	if got := fmt.Sprintf("%d %s %s %s %v", len(maps), maps[0].Title, maps[0].XLabel, maps[0].YLabel, maps[0].Cells[0]); got != "2 hyb sigma=0.4 lam mu {1 2 1 6/6 true}" {
+	if got := fmt.Sprintf("%d %s %s %s %v", len(maps), maps[0].Title, maps[0].XLabel, maps[0].YLabel, maps[0].Cells[0]); got != "2 hyb sigma=0.4 lam μ {1 2 1 6/6 true}" {
 		t.Errorf("the maps begin with %s", got)
 	}
 }

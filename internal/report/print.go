@@ -88,9 +88,7 @@ func (l Layout) width() int {
 
 // Print writes the report, or one table of it, in a format.
 func (r *Report) Print(w io.Writer, format Format, layout Layout) error {
-	if format == LaTeX {
-		r = &Report{r.typeset()}
-	}
+	r = &Report{r.spelled(spellingOf(format))}
 	if layout.Table != "" {
 		t := r.table(layout.Table, format)
 		t.Study = r.results.Name()

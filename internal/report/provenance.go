@@ -11,7 +11,9 @@ import (
 	"github.com/cgsweep/cgsweep/internal/release/version"
 	"github.com/cgsweep/cgsweep/internal/report/setup"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/report/wording"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
+	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/internal/text/printable"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
@@ -31,7 +33,7 @@ func (pv provenance) study() setup.Study {
 
 // problemList is the table of problems for a paper.
 func (pv provenance) problemList() summary {
-	t, rows := pv.study().Problems(pv.embedLaTeX)
+	t, rows := pv.study().Problems(pv.spelling == inLaTeX)
 	return summary{Table: t, rows: rows, omit: len(pv.results.Definitions) == 0}
 }
 
@@ -82,7 +84,7 @@ func (pv provenance) methodLines() (lines []string) {
 func (pv provenance) facts() [][2]string {
 	facts := [][2]string{
 		{"Metric", pv.metric.String()},
-		{"Baseline", pv.baseline.Name},
+		{"Baseline", pv.name(pv.baseline.Name)},
 		{"Bootstrap", fmt.Sprintf("%d resamples of problems, seed %d, expanded percentile interval", compare.Resamples, pv.options.Seed)},
 		{"Report", "cgsweep " + version.String()},
 	}
@@ -166,13 +168,19 @@ func (pv provenance) settingsTable() summary {
 		if solver.Spec == nil {
 			continue
 		}
-		row := append(texts(solver.Label, solver.Method), exact(solver.Sigma), exact(solver.C))
-		rows = append(rows, append(append(row, texts(solver.Variant...)...), table.Text(stopping(solver.Spec.Settings.Stop))))
+		row := append(texts(pv.label(s), solver.Method), exact(solver.Sigma), exact(solver.C))
+		for k, value := range solver.Variant {
+			if compare.VariantKeys[k] == "params" {
+				value = pv.settings(label.Parse(" " + value).Settings)
+			}
+			row = append(row, table.Text(value))
+		}
+		rows = append(rows, append(row, table.Text(stopping(solver.Spec.Settings.Stop))))
 	}
-	columns := append(wordColumns("Solver", "Method"), table.Column{Title: "sigma", Numeric: true}, table.Column{Title: "c", Numeric: true})
+	columns := append(wordColumns("Solver", "Method"), table.Column{Title: "σ", Numeric: true}, table.Column{Title: "c", Numeric: true})
 	for _, key := range compare.VariantKeys {
 		unused := !slices.ContainsFunc(pv.results.Solvers, func(s compare.Solver) bool { return s.Setting(key) != "" })
-		columns = append(columns, table.Column{Title: key, DataOnly: unused})
+		columns = append(columns, table.Column{Title: wording.Key(key), DataOnly: unused})
 	}
 	columns = append(columns, table.Column{Title: "stop"})
 	return newSummary(table.Table{Name: "settings", Title: "Effective settings", Columns: columns}, rows)
@@ -206,7 +214,7 @@ func (pv provenance) problemTable() summary {
 	for _, instance := range pv.results.Instances {
 		if d, defined := pv.results.Definitions[instance.Problem]; defined && !seen[instance.Problem] {
 			seen[instance.Problem] = true
-			rows = append(rows, texts(instance.Problem, objective(d), point(d.Start)))
+			rows = append(rows, texts(pv.problemName(instance.Problem), objective(d), point(d.Start)))
 		}
 	}
 	return newSummary(table.Table{

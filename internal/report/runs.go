@@ -9,7 +9,6 @@ import (
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
-	"github.com/cgsweep/cgsweep/pkg/problem"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
@@ -171,7 +170,7 @@ func (rt runTables) instanceTable(instances []int, columns []runColumn, showFail
 	t.Rows = func(yield func([]table.Cell) bool) {
 		var row []table.Cell
 		for _, i := range instances {
-			row = appendInstance(row[:0], rt.results.Instances[i], rt.results.Definitions)
+			row = rt.appendInstance(row[:0], rt.results.Instances[i])
 			row[0] = row[0].WithSign(signs[i])
 			row = rt.appendRuns(row, i, columns, showFailed)
 			if !yield(row) {
@@ -339,10 +338,15 @@ func instanceColumns(results *compare.Results) []table.Column {
 	}
 }
 
-// appendInstance keeps the plain label of a problem that has no definition.
-func appendInstance(row []table.Cell, instance compare.Instance, definitions map[string]problem.Definition) []table.Cell {
-	name := setup.ProblemName(instance.Problem, definitions[instance.Problem])
-	return append(row, table.Coded(name, instance.Problem), dimensionCell(instance), table.Count(instance.Start))
+func (a *analysis) appendInstance(row []table.Cell, instance compare.Instance) []table.Cell {
+	return append(row, table.Text(a.problemName(instance.Problem)), dimensionCell(instance), table.Count(instance.Start))
+}
+
+func (a *analysis) problemName(text string) string {
+	if a.spelling == asLabels {
+		return text
+	}
+	return setup.ProblemName(text, a.results.Definitions[text])
 }
 
 // dimensionCell is empty for results from a file that gives no dimensions.

@@ -44,12 +44,12 @@ func (r *Report) Save(ctx context.Context, dir string, author Author) (kept []st
 	if err := (file{resultsFile, r.runs().allRunRows().WriteCSV}).save(dir); err != nil {
 		return nil, err
 	}
-	typeset := &Report{r.typeset()}
-	plain, latex := r.document(), typeset.document()
+	worded, typeset := &Report{r.spelled(inWords)}, &Report{r.spelled(inLaTeX)}
+	plain, latex := worded.document(), typeset.document()
 	plain.figures = typeset.figures().all()
 	latex.figures = plain.figures
 	files := []file{
-		{htmlFile, func(w io.Writer) error { return r.writeHTML(w, plain) }},
+		{htmlFile, func(w io.Writer) error { return worded.writeHTML(w, plain) }},
 		{"report.md", func(w io.Writer) error { return plain.write(w, Markdown, Layout{}) }},
 		{"report.tex", func(w io.Writer) error { return latex.write(w, LaTeX, Layout{}) }},
 		{"summary.csv", r.summaries().overview().WriteCSV},

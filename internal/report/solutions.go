@@ -10,7 +10,6 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
-	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
 	"github.com/cgsweep/cgsweep/internal/source/restore"
 )
 
@@ -58,7 +57,7 @@ func SaveSolutions(ctx context.Context, dir string, options Options, scene Scene
 func pathFiles(f func(x, y float64) float64, solutions []Solution, options Options) []file {
 	var paths []figure.Series
 	for style, s := range solutions {
-		paths = append(paths, figure.Series{Label: typesetLabel(options, s.Label), Style: style, Points: s.Path})
+		paths = append(paths, figure.Series{Key: s.Label, Label: TypesetLabel(options, s.Label), Style: style, Points: s.Path})
 	}
 	data := chartData(figure.Chart{Series: paths}, "x1", "x2")
 	return illustration{name: pathFigure, figure: figure.Paths(f, paths, options.FigureSize.Width), data: data}.files("")
@@ -67,16 +66,17 @@ func pathFiles(f func(x, y float64) float64, solutions []Solution, options Optio
 func imageFiles(p *restore.Problem, solutions []Solution, options Options) []file {
 	pictures := []figure.Picture{{Image: p.Original, Label: "Original"}}
 	var rows [][]table.Cell
-	add := func(label string, x []float64) image.Image {
+	add := func(key, label string, x []float64) image.Image {
 		shown, psnr := p.Image(x), p.PSNR(x)
 		pictures = append(pictures, figure.Picture{Image: shown, Label: label, Note: fmt.Sprintf("PSNR %.2f dB", psnr)})
-		rows = append(rows, []table.Cell{table.Text(texlabel.Plain(label)), table.Float(psnr, table.Exact)})
+		rows = append(rows, []table.Cell{table.Text(key), table.Float(psnr, table.Exact)})
 		return shown
 	}
-	files := []file{imageFile(noisyFile, add("Noisy", p.NoisyLevels()))}
-	add("Median filter", p.Start)
+	files := []file{imageFile(noisyFile, add("Noisy", "Noisy", p.NoisyLevels()))}
+	add("Median filter", "Median filter", p.Start)
 	for k, s := range solutions {
-		files = append(files, imageFile(restoredFile(k), add("Restored by "+typesetLabel(options, s.Label), s.X)))
+		const restored = "Restored by "
+		files = append(files, imageFile(restoredFile(k), add(restored+s.Label, restored+TypesetLabel(options, s.Label), s.X)))
 	}
 	data := table.Table{Columns: dataColumns("image", "psnr"), Rows: slices.Values(rows)}
 	return append(files, illustration{name: imagesFigure, figure: figure.Pictures(pictures, options.FigureSize.Width), data: data}.files("")...)

@@ -244,7 +244,7 @@ func (st summaryTables) minima() summary {
 			table.Column{Key: "highest_solver", Group: "Highest", Title: "Solver"}),
 		Rows: func(yield func([]table.Cell) bool) {
 			for _, d := range st.differentMinima {
-				row := appendInstance(nil, st.results.Instances[d.Instance], st.results.Definitions)
+				row := st.appendInstance(nil, st.results.Instances[d.Instance])
 				for _, s := range []int{d.Lowest, d.Highest} {
 					row = append(row, table.Float(st.results.Run(s, d.Instance).F, value), table.Text(st.label(s)))
 				}

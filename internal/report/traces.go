@@ -128,7 +128,7 @@ func (f traceFigure) illustration(traces []Trace, options Options) (illustration
 	chart := figure.Chart{X: figure.Axis{Label: f.x.label, Scale: figure.Whole}, Y: f.y, Shape: figure.Dots, Size: figure.Size(options.FigureSize)}
 	points := 0
 	for style, trace := range traces {
-		series := figure.Series{Label: typesetLabel(options, trace.Label), Style: style}
+		series := figure.Series{Label: TypesetLabel(options, trace.Label), Style: style}
 		for x, y := range f.values(trace) {
 			series.Points = append(series.Points, figure.Point{X: x, Y: y - f.offset})
 		}

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/report/wording"
 	"github.com/cgsweep/cgsweep/pkg/solver"
 )
 
@@ -68,16 +69,11 @@ func capitalised(text string) string {
 	return strings.ToUpper(text[:1]) + text[1:]
 }
 
-// symbolOf returns the symbol that papers have for a setting, or else its key.
-func symbolOf(key string) string {
-	return cmp.Or(map[string]string{"sigma": "σ", "delta": "δ", "rho": "ρ"}[key], key)
-}
-
-func symbolsOf(keys []string) (symbols []string) {
+func keysInWords(keys []string) (words []string) {
 	for _, key := range keys {
-		symbols = append(symbols, symbolOf(key))
+		words = append(words, wording.Key(key))
 	}
-	return symbols
+	return words
 }
 
 // appendNew adds an item unless the list has it.
@@ -88,10 +84,10 @@ func appendNew(list []string, item string) []string {
 	return append(list, item)
 }
 
-// statusWords puts the status of a failed run into words. Any other text stays as it is.
+// statusWords puts a status into words. Any other text stays as it is.
 func statusWords(status string) string {
 	return cmp.Or(map[solver.Status]string{
 		solver.LineSearchFailed: "search failed", solver.MaxIterations: "iteration limit", solver.MaxEvaluations: "evaluation limit",
-		solver.NonFinite: "not finite", solver.Timeout: "time limit",
+		solver.NonFinite: "not finite", solver.Timeout: "time limit", solver.StopRule: "stop rule",
 	}[solver.Status(status)], status)
 }

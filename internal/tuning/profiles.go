@@ -7,6 +7,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/report/figure"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/report/wording"
 	"github.com/cgsweep/cgsweep/internal/task/tunable"
 	"github.com/cgsweep/cgsweep/internal/tuning/race"
 )
@@ -63,7 +64,7 @@ func (all profiles) rangesTable() table.Table {
 	for _, p := range all {
 		parameter := p.parameter()
 		rows = append(rows, []table.Cell{
-			table.Text(p.result.Method.Label), table.Text(parameter.Name()), table.Text(parameter.Text(p.result.Chosen.Values[p.k])), table.Text(p.goodText()),
+			table.Text(p.result.Method.Label), table.Text(wording.Key(parameter.Name())), table.Text(parameter.Text(p.result.Chosen.Values[p.k])), table.Text(p.goodText()),
 		})
 	}
 	return table.Table{
@@ -85,12 +86,12 @@ func (all profiles) curvesTable() table.Table {
 	return dataTable([]string{"method", "parameter", "value", "estimate", "about_as_good"}, rows)
 }
 
-func (all profiles) figure(width float64) figure.Figure {
+func (all profiles) figure(width float64, name func(label string) string) figure.Figure {
 	var panels []figure.Response
 	for _, p := range all {
 		parameter, r := p.parameter(), p.result
 		panel := figure.Response{
-			X:     figure.Axis{Label: parameter.Name() + " of " + r.Method.Label},
+			X:     figure.Axis{Label: wording.Key(parameter.Name()) + " of " + name(r.Method.Label)},
 			Names: parameter.Names, Chosen: figure.Point{X: r.Chosen.Values[p.k], Y: r.Race.Best().Score()}, Good: p.goodValues(),
 		}
 		const wideList = 30

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/cgsweep/cgsweep/internal/report/wording"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/task/tunable"
 	"github.com/cgsweep/cgsweep/internal/tuning/race"
@@ -121,7 +122,7 @@ func (o *Outcome) account() string {
 	for _, result := range o.tuned() {
 		var parameters []string
 		for _, p := range result.Method.Parameters {
-			parameters = append(parameters, strings.ReplaceAll(p.Name(), "_", " "))
+			parameters = append(parameters, wording.Key(p.Name()))
 		}
 		methods = append(methods, fmt.Sprintf("%s (%s)", result.Method.Label, strings.Join(parameters, ", ")))
 	}

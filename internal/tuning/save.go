@@ -21,7 +21,7 @@ func (o *Outcome) Print(w io.Writer, width int) error {
 		width = usualWidth
 	}
 	var text bytes.Buffer
-	for _, t := range []table.Table{o.scoresTable(), o.profiles().rangesTable()} {
+	for _, t := range []table.Table{o.scoresTable(plainLabel), o.profiles().rangesTable()} {
 		if err := t.WriteText(&text, width); err != nil {
 			return err
 		}
@@ -48,7 +48,7 @@ func (o *Outcome) writeMarkdown(w io.Writer, ranges table.Table) error {
 	for _, paragraph := range o.paragraphs() {
 		fmt.Fprintf(&text, "%s\n\n", table.EscapeMarkdown(paragraph))
 	}
-	for _, t := range []table.Table{o.scoresTable(), ranges} {
+	for _, t := range []table.Table{o.scoresTable(plainLabel), ranges} {
 		if err := t.WriteMarkdown(&text); err != nil {
 			return err
 		}
@@ -68,13 +68,13 @@ func (o *Outcome) Save(dir, sourceDir string) error {
 		return err
 	}
 	profiles := o.profiles()
-	picture := profiles.figure(o.File.Corners.Report.FigureSize.Width)
+	picture := profiles.figure(o.File.Corners.Report.FigureSize.Width, o.typesetLabel)
 	return errors.Join(
 		saveBytes(dir, "tuned.yaml", tuned),
 		save(dir, "tuning.csv", o.candidatesTable().WriteCSV),
-		save(dir, "tuning-summary.csv", o.scoresTable().WriteCSV),
+		save(dir, "tuning-summary.csv", o.scoresTable(plainLabel).WriteCSV),
 		save(dir, "tuning.md", func(w io.Writer) error { return o.writeMarkdown(w, profiles.rangesTable()) }),
-		save(dir, "tables/tuning.tex", o.scoresTable().WriteLaTeX),
+		save(dir, "tables/tuning.tex", o.scoresTable(o.typesetLabel).WriteLaTeX),
 		save(dir, "figures/tuning.csv", profiles.curvesTable().WriteCSV),
 		save(dir, "figures/tuning.png", picture.WritePNG),
 		save(dir, "figures/tuning.pdf", picture.WritePDF),

@@ -7,9 +7,12 @@ import (
 
 	"github.com/dustin/go-humanize/english"
 
+	"github.com/cgsweep/cgsweep/internal/report"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/report/wording"
 	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/internal/task/tunable"
+	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/internal/tuning/race"
 )
 
@@ -36,12 +39,19 @@ func (o *Outcome) method() string {
 		o.Metric, table.Exact(o.FailureCost))
 }
 
+func plainLabel(label string) string { return label }
+
+func (o *Outcome) typesetLabel(label string) string {
+	return report.TypesetLabel(o.File.Corners.Report, label)
+}
+
 // scoresTable has a row for the chosen values of each method, and one for its defaults.
-func (o *Outcome) scoresTable() table.Table {
+func (o *Outcome) scoresTable(name func(label string) string) table.Table {
 	var rows [][]table.Cell
 	add := func(r *Result, role string, s Setting, verdict ...table.Cell) {
+		values := r.Method.Text(s.Values)
 		row := []table.Cell{
-			table.Text(r.Method.Label), table.Text(role), table.Text(r.Method.Text(s.Values)), scoreCell(s.training.score()), scoreCell(s.TestScore()), table.Count(s.test.solved),
+			table.Text(name(r.Method.Label)), table.Text(role), table.Coded(wording.Settings(label.Parse(" "+values).Settings), values), scoreCell(s.training.score()), scoreCell(s.TestScore()), table.Count(s.test.solved),
 			{}, {}, {}, {},
 		}
 		copy(row[len(row)-len(verdict):], verdict)

@@ -2,8 +2,10 @@ package setup
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/cgsweep/cgsweep/internal/report/mathtex"
+	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/internal/text/printable"
 )
@@ -57,12 +59,24 @@ func (s Study) claimOutcomes() (text Text) {
 	return text
 }
 
-// tuning is the account that the sweep file gives of its parameters.
+// tuning is the account that the sweep file gives of its parameters. In that of the command tune,
+// each method is followed by its parameters in brackets, and gets its name in this text.
 func (s Study) tuning() (text Text) {
+	var names []string
+	for _, group := range s.Results.Groups() {
+		names = append(names, " "+group.Name+" (", " "+s.Name(group.Name)+" (")
+	}
 	for _, source := range s.Results.Sources {
-		if account := oneLine(source.Report.Tuning); account != "" {
-			text = text.add(words("%s ", printable.Text(account)))
+		if account := printable.Text(oneLine(source.Report.Tuning)); account != "" {
+			text = text.add(words("%s ", strings.NewReplacer(names...).Replace(account)))
 		}
 	}
 	return text
+}
+
+// WorstCase returns the equation of a claim's worst case with its mathematics embedded, in the
+// symbols that the setup has for the claim.
+func WorstCase(s compare.Solver, worst compare.WorstCase) string {
+	equation := strings.Replace(worst.String(), " = ", " == ", 1)
+	return texlabel.Embed(worst.String(), "$"+tidy(newFormulas(s.Spec, mathtex.AtIterate, false).Inline(equation))+"$")
 }

@@ -62,7 +62,7 @@ func ownTopics(experiments []algorithms, topics [][]topic, e int) (text Text) {
 	}
 	for earlier, names := range sharedWith {
 		if names != nil {
-			text = text.add(words("It shares "), listOfNames(names), words(" with the experiment “%s”. ", experiments[earlier].Results.Name()))
+			text = text.add(words("This experiment shares "), listOfNames(names), words(" with the experiment “%s”. ", experiments[earlier].Results.Name()))
 		}
 	}
 	return text

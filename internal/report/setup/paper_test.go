@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/cgsweep/cgsweep/internal/reportspec"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
 	"github.com/cgsweep/cgsweep/pkg/messages"
 	"github.com/cgsweep/cgsweep/pkg/problem"
@@ -91,14 +92,54 @@ func TestSeveralExperiments(t *testing.T) {
 	occurs(t, study.Text().LaTeX(true), map[string]int{
 		"The iterates are": 1, "Hager--Zhang": 1, `\beta_k = 7`: 1, "counts as solved": 1, "strong Wolfe": 1, "of its": 0,
 		"new in the experiment ``second'' uses": 1, "new in the experiment ``third'' uses": 1,
-		"The experiment ``first'' runs hz and mine. The test set has 1 instance of 1 problem":                         1,
-		"The experiment ``second'' runs mine and new. The test set has 2 instances of 2 problems":                     1,
-		"The experiment ``third'' runs hz and new. The test set has 3 instances of 1 problem":                         1,
-		"It shares the line search, the handling of failed searches and the constants with the experiment ``first''.": 1,
+		"The experiment ``first'' runs hz and mine. The test set has 1 instance of 1 problem":                                      1,
+		"The experiment ``second'' runs mine and new. The test set has 2 instances of 2 problems":                                  1,
+		"The experiment ``third'' runs hz and new. The test set has 3 instances of 1 problem":                                      1,
+		"This experiment shares the line search, the handling of failed searches and the constants with the experiment ``first''.": 1,
 	})
 
 	if study.Results, err = merged.Filter(compare.Filter{Problems: []string{"arwhead"}}); err != nil {
 		t.Fatal(err)
 	}
 	occurs(t, study.Text().LaTeX(true), map[string]int{"experiment ``first''": 0, "runs mine and new. The test set has 1 instance": 1})
+}
+
+func TestOmissionsAreNamedOrCounted(t *testing.T) {
+	for problems, want := range map[string]string{
+		"[hager, power, tridia, {exclude: [hager, tridia]}], dimensions: 4":                                                     "We excluded hager and tridia from the test set.",
+		"[{name: own, f: 'q*x[1]^2', start: 1, params: {q: {from: 1, to: 9, step: 1}}}, power, {exclude: own}], dimensions: 4":  "We excluded 9 problems from the test set.",
+		"[{name: own, f: 'q*x[1]^2', start: 1, multiple_of: 2, params: {q: {from: 1, to: 9, step: 1}}}], dimensions: [3, 4, 5]": "For 9 problems, we skipped dimensions that they do not allow.",
+	} {
+		expect(t, studyOf(parse(t, "{methods: fr, problems: "+problems+"}")).Text().Markdown(), want)
+	}
+	s := parse(t, "{methods: fr, problems: power, dimensions: 4}")
+	occurs(t, studyOf(s).Text().Markdown(), map[string]int{"left out": 0, "excluded": 0})
+	s.Report.LeftOut = reportspec.Omissions{"bounds": {"A_1", "B"}, "constraints": make([]string, 700), reportspec.Unusable: {"C"}}
+	expect(t, studyOf(s).Text().LaTeX(true),
+		`From CUTEst we left out problems with bounds (A\_1 and B), with constraints (700 problems) and with files that cgsweep cannot use (C).`)
+}
+
+func TestASentenceNamesTheSettingsOfWhichItIsTrue(t *testing.T) {
+	for methods, want := range map[string][]string{
+		"[fr, hz], line_search: [bisection, more-thuente, backtracking]": {
+			"For the line search bisection, the step length", "For the line search backtracking, the step length",
+			`$\sigma = 0.1$ for the line searches bisection and more-thuente;`, `$\rho = 0.5$ for the line search backtracking;`,
+		},
+		"[{method: fr, line_search: [bisection, armijo]}, {method: hs, line_search: wolfe}]":                  {"For the line search bisection, a search that finds no step ends", "For hs, the step length"},
+		"[{method: fr, line_search: [wolfe, bisection]}, {method: hs, line_search: wolfe, decrease: strict}]": {"For fr (with the line search wolfe), the step length"},
+		"fr, safeguard: [descent, none], line_search: [wolfe, bisection]": {
+			"For the safeguard none, the direction is replaced", "For the line search wolfe with the safeguard descent, a search that finds no step at",
+		},
+		"fr, stop: {tolerance: [0.1, 0.01]}": {"For tolerance = 0.01, a run counts as solved"},
+	} {
+		text := studyOf(parse(t, "{problems: tridia, dimensions: 4, methods: "+methods+"}")).Text().Markdown()
+		expect(t, text, want...)
+		occurs(t, text, map[string]int{"settings)": 0})
+	}
+}
+
+func TestTheAccountOfATuningNamesMethodsAsTheRestDoes(t *testing.T) {
+	study := studyOf(parse(t, "{methods: hz, problems: tridia, dimensions: 4, report: {tuning: The parameters of hz (η) were tuned.}}"))
+	study.Name = strings.ToUpper
+	expect(t, study.Text().Markdown(), "The parameters of HZ (η) were tuned.")
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/cgsweep/cgsweep/internal/report/mathtex"
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/report/wording"
 	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
 	"github.com/cgsweep/cgsweep/internal/source"
 	"github.com/cgsweep/cgsweep/internal/text/label"
@@ -62,18 +63,21 @@ func hasPublishedStart(d problem.Definition) bool {
 	return found && reflect.DeepEqual(published.start, d.Start)
 }
 
-// ProblemName puts the noise in the label of an image into words, as in "houses, 30% noise".
+// ProblemName puts the settings in a label into words, as in "houses, 30% noise" and "logistic, λ = 0.01".
 func ProblemName(text string, d problem.Definition) string {
-	parts := label.Parse(text)
-	noise := parts.Settings.Value("noise")
-	if _, err := strconv.ParseFloat(noise, 64); err != nil || d.Restore.Name == "" {
-		return text
+	l := label.Parse(text)
+	if showsNoise(text, d) {
+		l.Name += ", " + percentage(d.Noise) + " noise"
+		l.Settings = l.Settings.Only(func(key string) bool { return key != "noise" })
 	}
-	name := parts.Name + ", " + percentage(d.Noise) + " noise"
-	for _, s := range parts.Settings.Only(func(key string) bool { return key != "noise" }) {
-		name += ", " + s.Key + " " + s.Value
+	if len(l.Settings) == 0 {
+		return l.Name
 	}
-	return name
+	return l.Name + ", " + wording.Settings(l.Settings)
+}
+
+func showsNoise(text string, d problem.Definition) bool {
+	return d.Restore.Name != "" && wording.IsNumber(label.Setting{Value: label.Parse(text).Settings.Value("noise")})
 }
 
 // furtherWords returns the description of a problem, unless that repeats its name or its collection.
@@ -85,7 +89,7 @@ func furtherWords(e *entry, besideCUTEst bool) string {
 		return "not from CUTEst"
 	case isPublished, names.Key(title) == names.Key(e.label):
 		return ""
-	case ProblemName(e.label, d) != e.label && d.Alpha == 0 && d.Window == 0:
+	case showsNoise(e.label, d) && d.Alpha == 0 && d.Window == 0:
 		return ""
 	default:
 		return title

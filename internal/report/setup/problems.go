@@ -10,7 +10,10 @@ import (
 	"sync"
 
 	"github.com/cgsweep/cgsweep/internal/report/table"
+	"github.com/cgsweep/cgsweep/internal/report/wording"
+	"github.com/cgsweep/cgsweep/internal/reportspec"
 	"github.com/cgsweep/cgsweep/internal/source"
+	"github.com/cgsweep/cgsweep/internal/text/label"
 	"github.com/cgsweep/cgsweep/internal/text/printable"
 	"github.com/cgsweep/cgsweep/pkg/problem"
 )
@@ -103,7 +106,7 @@ func (s Study) testSet() Text {
 	if sources != nil {
 		text = text.add(words("It takes problems from "), list(sources)).ended(".")
 	}
-	text = text.add(s.edition(entries), noiseLevels(entries), s.skipped())
+	text = text.add(s.edition(entries), noiseLevels(entries), s.leftOut(), s.skipped())
 	if perturbed {
 		text = text.add(prose(`Each further start of a problem moves every $x_i$ of its own start at random, by up to $0.1 \max\lbrace 1, \vert x_i\vert\rbrace$. `))
 	}
@@ -155,20 +158,61 @@ func noiseLevels(entries []*entry) Text {
 
 func percentage(share float64) string { return fmt.Sprintf("%.6g%%", 100*share) }
 
+// mostNamed is the number of problems up to which a sentence names them.
+const mostNamed = 8
+
+func inWords(problem string) string { return printable.Text(wording.Label(label.Parse(problem))) }
+
+func namesOrCount(problems []string) Text {
+	if len(problems) > mostNamed {
+		return words("%s", count(len(problems), "problem"))
+	}
+	var items []Text
+	for _, name := range problems {
+		items = append(items, words("%s", inWords(name)))
+	}
+	return list(items)
+}
+
+// leftOut states the problems that the set cutest does not take, and those that the sweep file excludes.
+func (s Study) leftOut() (text Text) {
+	for _, source := range s.Results.Sources {
+		var kinds []Text
+		omissions := source.Report.LeftOut
+		for _, reason := range slices.Sorted(maps.Keys(omissions)) {
+			property := printable.Text(reason)
+			if reason == reportspec.Unusable {
+				property = "files that cgsweep cannot use"
+			}
+			if reason != reportspec.Excluded {
+				kinds = append(kinds, words("with %s (", property).add(namesOrCount(omissions[reason]), words(")")))
+			}
+		}
+		if kinds != nil {
+			text = text.add(words("From CUTEst we left out problems "), list(kinds)).ended(".")
+		}
+		if excluded := omissions[reportspec.Excluded]; excluded != nil {
+			text = text.add(words("We excluded "), namesOrCount(excluded), words(" from the test set. "))
+		}
+	}
+	return text
+}
+
 func (s Study) skipped() Text {
-	const most = 12
 	var skips []string
+	problems := make(map[string]bool)
 	for _, source := range s.Results.Sources {
 		for _, skip := range source.Skips {
 			subject, _, _ := strings.Cut(skip, ": ")
-			skips = append(skips, printable.Text(subject))
+			name, _, _ := strings.Cut(subject, " at n = ")
+			skips, problems[name] = append(skips, inWords(name)+printable.Text(strings.TrimPrefix(subject, name))), true
 		}
 	}
-	if skips == nil {
+	switch {
+	case skips == nil:
 		return nil
-	}
-	if len(skips) > most {
-		skips = append(skips[:most-1], fmt.Sprint(len(skips)-most+1, " more cases"))
+	case len(problems) > mostNamed:
+		return words("For %d problems, we skipped dimensions that they do not allow. ", len(problems))
 	}
 	return words("We skipped the dimensions that a problem does not allow: %s. ", strings.Join(skips, "; "))
 }

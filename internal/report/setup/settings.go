@@ -140,7 +140,7 @@ func lineSearch(s compare.Solver) Text {
 		text = text.ended(".").add(words("In these tests, "), carries(s, settings.Search.Carry, true, nil))
 	}
 	if decrease, _ := inUse(s, "decrease"); decrease.Text == string(solver.Slopes) {
-		text = text.ended(".").add(prose(`If the change in $f$ is as small as its rounding error, the decrease test is replaced by ` +
+		text = text.ended(".").add(prose(`If the change in $f$ is as small as its rounding error, this search replaces its decrease test by ` +
 			`$g(x_k + \alpha d_k)^T d_k \le (2\delta - 1)\, g_k^T d_k$`))
 	}
 	return text
@@ -269,7 +269,11 @@ func carries(s compare.Solver, all map[string]solver.Carry, inSearch bool, defin
 // constants lists, for each number in the settings, the values that each group ran with.
 func (a algorithms) constants() Text {
 	var keys []string
-	values := make(map[[3]string][]float64) // by key, group and setup
+	// A line search may bring its own constants, which must not read as an axis of the others.
+	placeOf := func(key string, s compare.Solver) [4]string {
+		return [4]string{key, s.GroupName(), s.Setup(), valueOf(s, "line_search")}
+	}
+	values := make(map[[4]string][]float64)
 	for _, group := range a.groups {
 		for _, s := range group.Solvers {
 			for _, v := range a.Results.Solvers[s].InUse {
@@ -280,20 +284,20 @@ func (a algorithms) constants() Text {
 				if !slices.Contains(keys, v.Key) {
 					keys = append(keys, v.Key)
 				}
-				place := [3]string{v.Key, group.Name, a.Results.Solvers[s].Setup()}
+				place := placeOf(v.Key, a.Results.Solvers[s])
 				values[place] = append(values[place], number)
 			}
 		}
 	}
 	var text Text
 	for _, key := range keys {
-		texts := make(map[[3]string]Text)
+		texts := make(map[[4]string]Text)
 		for place, numbers := range values {
 			if place[0] == key {
 				texts[place] = valuesOf(key, numbers)
 			}
 		}
-		for _, c := range a.describe(func(s compare.Solver) Text { return texts[[3]string{key, s.GroupName(), s.Setup()}] }) {
+		for _, c := range a.describe(func(s compare.Solver) Text { return texts[placeOf(key, s)] }) {
 			if text != nil {
 				text = text.ended(";")
 			}

@@ -137,8 +137,11 @@ func (s Study) software() Text {
 }
 
 func plural(n int, noun string) string {
-	if n == 1 {
+	switch {
+	case n == 1:
 		return noun
+	case strings.HasSuffix(noun, "ch"):
+		return noun + "es"
 	}
 	return noun + "s"
 }

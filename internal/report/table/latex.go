@@ -66,6 +66,9 @@ func (t Table) WriteLaTeX(w io.Writer) error {
 			for further := parts + 1; t.IsList && !long && part == parts && further <= unfolded; further++ {
 				caption += `\label{` + Label("tab", t.Study, partName(t.Name, further)) + "}"
 			}
+			if !long && !t.IsList && hasScripts(rows) {
+				caption += `\renewcommand{\arraystretch}{1.15}` // or a subscript touches the superscript below it
+			}
 			fmt.Fprintf(out, begin, caption, t.alignment(block, wrapped), t.latexHead(block))
 			for _, row := range rows {
 				fmt.Fprint(out, t.latexRow(block, row))
@@ -78,6 +81,17 @@ func (t Table) WriteLaTeX(w io.Writer) error {
 		fmt.Fprint(out, oneColumnEnd)
 	}
 	return out.Flush()
+}
+
+func hasScripts(rows [][]Cell) bool {
+	for _, cell := range slices.Concat(rows...) {
+		for _, latex := range texlabel.Split(cell.text) {
+			if strings.Contains(latex, "^") {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // pages cuts the rows into the fewest parts that each fit in a float, all of about the same length.
@@ -244,7 +258,7 @@ func EscapeLaTeX(text string) string {
 			out.WriteString("{" + amsText.ReplaceAllString(latex, `\textrm$1`) + "}")
 			continue
 		}
-		for _, r := range norm.NFC.String(settingSymbols.Replace(plain)) {
+		for _, r := range norm.NFC.String(plain) {
 			if r == '-' && strings.HasSuffix(out.String(), "-") {
 				out.WriteString("{}") // or two hyphens would become a dash
 			}
@@ -256,9 +270,6 @@ func EscapeLaTeX(text string) string {
 
 // amsText matches \text, which would need the package amsmath.
 var amsText = regexp.MustCompile(`\\text([^a-zA-Z])`)
-
-// settingSymbols set a solver's label as the figures beside the table do.
-var settingSymbols = strings.NewReplacer(" sigma=", " σ=", " delta=", " δ=")
 
 func latexRune(r rune) string {
 	if symbol, known := latexSymbols[r]; known {

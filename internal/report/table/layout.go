@@ -1,6 +1,7 @@
 package table
 
 import (
+	"regexp"
 	"slices"
 
 	"github.com/rivo/uniseg"
@@ -21,7 +22,22 @@ type layout struct {
 	rows [][]Cell
 }
 
-func textWidth(text string) int { return uniseg.StringWidth(texlabel.Plain(text)) }
+var (
+	// A command of LaTeX takes about one character, and its other marks take none.
+	command = regexp.MustCompile(`\\[a-zA-Z]+`)
+	unseen  = regexp.MustCompile(`[${}^_]|\\,`)
+)
+
+// textWidth estimates the width of embedded LaTeX, which can be far from that of its plain form.
+func textWidth(text string) (width int) {
+	for plain, latex := range texlabel.Split(text) {
+		if latex != "" {
+			plain = unseen.ReplaceAllString(command.ReplaceAllString(latex, "x"), "")
+		}
+		width += uniseg.StringWidth(plain)
+	}
+	return width
+}
 
 func measure(t Table) layout {
 	l := layout{Table: t, widths: make([]int, len(t.Columns)), marked: make([]bool, len(t.Columns))}
