@@ -205,6 +205,6 @@ func (r ruler) applyTo(axis *plot.Axis, label string, length vg.Length) {
 	axis.Min, axis.Max, axis.Padding = r.low, r.high, 0
 	axis.Tick.Marker, axis.Tick.Length = plot.ConstantTicks(r.ticks), 3.5
 	axis.Tick.Label = textStyle(tickSize, axis.Tick.Label.XAlign, axis.Tick.Label.YAlign)
-	axis.Label.TextStyle, axis.Label.Text = shrink(label, textStyle(labelSize, draw.XCenter, draw.YBottom), length)
+	axis.Label.TextStyle, axis.Label.Text = shrink(typeset(label), textStyle(labelSize, draw.XCenter, draw.YBottom), length)
 	axis.Label.Padding = 4
 }

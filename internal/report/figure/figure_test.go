@@ -350,3 +350,18 @@ func TestTitlesWithScriptsGetRoomButCostNoRows(t *testing.T) {
 		t.Errorf("%d of 112 rows are shown", shown)
 	}
 }
+
+func TestAnAxisShowsALaTeXLabel(t *testing.T) {
+	chart := Chart{X: Axis{Label: "μ of " + texlabel.Embed("mine", `$\beta$`)}, Series: []Series{{Points: []Point{{1, 1}, {2, 2}}}}}
+	var svg strings.Builder
+	if err := chart.Figure().WriteSVG(&svg); err != nil || !strings.Contains(svg.String(), ">μ of β<") {
+		t.Errorf("%v in %s", err, svg.String())
+	}
+}
+
+func TestAnEquationStaysOnOneLine(t *testing.T) {
+	style := textStyle(labelSize, 0, 0)
+	if lines := wrap("by hz (σ = 0.1)", style, style.Width("by hz (σ ="), 3); !slices.Equal(lines, []string{"by hz", "(σ = 0.1)"}) {
+		t.Errorf("the lines are %q", lines)
+	}
+}

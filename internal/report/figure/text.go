@@ -3,6 +3,7 @@ package figure
 import (
 	"image/color"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -165,11 +166,14 @@ func centre(c draw.Canvas, style text.Style, at vg.Point, line string) {
 	c.FillText(style, at, line)
 }
 
+// unbroken matches a word, or an equation such as "σ = 0.1".
+var unbroken = regexp.MustCompile(`\S+( = \S+)?`)
+
 // wrap breaks text between words into lines that fit, and shortens the last line
 // if there would be too many.
 func wrap(line string, style text.Style, width vg.Length, mostLines int) []string {
 	var lines []string
-	for word := range strings.FieldsSeq(line) {
+	for _, word := range unbroken.FindAllString(line, -1) {
 		if last := len(lines) - 1; last == mostLines-1 || last >= 0 && style.Width(lines[last]+" "+word) <= width {
 			lines[last] += " " + word
 		} else {
