@@ -21,8 +21,8 @@ const (
 	pageWidth, columnWidth = 120, 62
 	// widestColumn is the widest column of words that is not set as a paragraph.
 	widestColumn = 48
-	// mostFloatRows fit on a page. A float cannot break across pages.
-	mostFloatRows = 40
+	// mostFloatRows fit on a page, unless their paragraphs have more than mostFloatLines. A float cannot break across pages.
+	mostFloatRows, mostFloatLines = 40, 44
 	// mostFloats keeps the parts of one table from filling LaTeX's queue of floats.
 	mostFloats = 16
 )
@@ -96,10 +96,18 @@ func hasScripts(rows [][]Cell) bool {
 
 // pages cuts the rows into the fewest parts that each fit in a float, all of about the same length.
 func (l layout) pages() [][][]Cell {
-	if len(l.rows) <= mostFloatRows {
+	lines := 0
+	for _, row := range l.rows {
+		height := 1
+		for _, cell := range row {
+			height = max(height, ceilDivide(textWidth(cell.text), widestColumn))
+		}
+		lines += height
+	}
+	count := max(ceilDivide(len(l.rows), mostFloatRows), ceilDivide(lines, mostFloatLines))
+	if count <= 1 {
 		return [][][]Cell{l.rows}
 	}
-	count := ceilDivide(len(l.rows), mostFloatRows)
 	return slices.Collect(slices.Chunk(l.rows, ceilDivide(len(l.rows), count)))
 }
 

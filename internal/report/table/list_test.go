@@ -46,3 +46,14 @@ func TestAColumnHasOneFormat(t *testing.T) {
 		}
 	}
 }
+
+func TestRowsOfSeveralLinesContinueSooner(t *testing.T) {
+	for letters, floats := range map[int]int{widestColumn: 1, widestColumn + 1: 2} {
+		rows := slices.Repeat([][]Cell{{Text("hz"), Text(strings.Repeat("x", letters))}}, mostFloatRows)
+		var out strings.Builder
+		err := Table{Keys: 1, Columns: make([]Column, 2), Rows: slices.Values(rows)}.WriteLaTeX(&out)
+		if got := strings.Count(out.String(), `\caption`); err != nil || got != floats {
+			t.Errorf("cells of %d letters give %d floats, want %d (%v)", letters, got, floats, err)
+		}
+	}
+}
