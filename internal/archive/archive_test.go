@@ -202,7 +202,7 @@ func TestAnArchiveThatWasPackedAgainIsRead(t *testing.T) {
 		expect(t, verify(packedAgain(t, exported, under("a/"), unusual), computed), "a password or an unusual compression")
 	}
 	expect(t, verify(t.TempDir(), computed), "this is a folder")
-	expect(t, verify("archive.go", computed), "not a ZIP file")
+	expect(t, verify("archive.go", computed), "it is of another kind")
 }
 
 func TestAFileWithOtherLineEndsIsKnownByItsHash(t *testing.T) {

@@ -49,7 +49,7 @@ func Open(file string) (*Archive, error) {
 	}
 	zipper, err := zip.OpenReader(file)
 	if errors.Is(err, zip.ErrFormat) {
-		return nil, errors.New("this is not a ZIP file, or its end is missing")
+		return nil, fmt.Errorf("%w; it is of another kind, or its end is missing", err)
 	}
 	if err != nil && !errors.Is(err, zip.ErrInsecurePath) { // list names the path
 		return nil, err

@@ -124,7 +124,7 @@ func diffChanges(diff *compare.Diff, names *analysis) summary {
 		Columns: slices.Concat([]table.Column{solverColumn}, instanceColumns(diff.Shared), beforeAndAfter("status", "Status", false)),
 		Rows: func(yield func([]table.Cell) bool) {
 			for _, c := range diff.Changes {
-				row := append(names.appendInstance(texts(names.name(c.Solver)), c.Instance), statusCell(c.Before), statusCell(c.After))
+				row := append(names.appendInstance(texts(names.name(c.Solver)), c.Instance), names.statusCell(c.Before), names.statusCell(c.After))
 				for _, m := range metrics {
 					row = append(row, exact(m.Of(c.Before)), exact(m.Of(c.After)))
 				}
@@ -140,8 +140,11 @@ func diffChanges(diff *compare.Diff, names *analysis) summary {
 	return summary{Table: t, rows: len(diff.Changes), omit: len(diff.Changes) == 0}
 }
 
-func statusCell(run *compare.Run) table.Cell {
-	return table.Coded(statusWords(string(run.Status)), string(run.Status))
+func (a *analysis) statusCell(run *compare.Run) table.Cell {
+	if a.spelling == asLabels {
+		return table.Text(string(run.Status))
+	}
+	return table.Text(statusWords(string(run.Status)))
 }
 
 func beforeAndAfter(key, group string, numeric bool) []table.Column {

@@ -19,11 +19,12 @@ func (s *sheet) findMeasures() {
 	isOurs := last >= 0 && slices.Contains(headings[:last], slopeSteps.String())
 	for k, heading := range headings {
 		isSetting := slices.Contains(compare.VariantKeys, heading) && slices.Index(headings, heading) == k
-		if strings.EqualFold(heading, "psnr") && !isOurs {
+		switch {
+		case strings.EqualFold(heading, "psnr") && !isOurs:
 			heading = "psnr"
-		} else if !isOurs || k <= last || isSetting || heading == "" {
+		case !isOurs || k <= last || isSetting || heading == "":
 			continue
-		} else if isOfClaim(headings, k) && !s.claimsAreMeasures {
+		case isOfClaim(headings, k) && !s.claimsAreMeasures:
 			s.columns[k] = column{heading: s.columns[k].heading, isOfClaim: true}
 			continue
 		}
