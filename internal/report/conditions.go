@@ -55,7 +55,7 @@ func (st summaryTables) conditions() summary {
 		for _, c := range o.Conditions {
 			own := st.results.Solvers[c.Solver].Parts.Settings.Only(func(key string) bool { return !slices.Contains(o.Keys, key) })
 			rows = append(rows, []table.Cell{
-				table.Text(st.name(o.Method.Name)), table.Coded(conditionName(c), c.Settings.String()),
+				table.Text(st.name(o.Method.Name)), table.Coded(wording.Settings(c.Settings), c.Settings.String()),
 				table.Coded(st.settings(own), st.results.Solvers[c.Solver].Label), table.Text(st.results.Solvers[c.Baseline].Label),
 				table.Count(c.Solved), table.Number(float64(c.Solved-c.SolvedByBaseline), signedCount),
 				table.Number(c.Ratio, ratio), table.Number(c.Low, ratio), table.Number(c.High, ratio), table.Text(string(c.Outcome)),
@@ -67,7 +67,7 @@ func (st summaryTables) conditions() summary {
 		Name: "conditions", Title: fmt.Sprintf("Against %s under each setup, in %s", st.name(st.baseline.Name), st.metric.Noun()), Keys: 2,
 		Columns: []table.Column{
 			methodColumn,
-			{Key: "condition", Title: "Setup"},
+			{Key: "condition", Title: "Setup", IfEmpty: noSettings},
 			{Key: "solver", Title: "Best setting", DataOnly: !anyChosen},
 			{Key: "baseline", DataOnly: true},
 			{Key: "solved", Group: "Solved", Title: "Count", Numeric: true},
@@ -90,10 +90,8 @@ func (nt notes) conditionsNote() string {
 		fmt.Sprintf("The intervals of one method hold together at %g%%.", 100*compare.Confidence))
 }
 
-// conditionName has a word for no settings too, because labels leave out the usual safeguard.
-func conditionName(c compare.Condition) string {
-	return cmp.Or(wording.Settings(c.Settings), "default")
-}
+// noSettings names the condition of the usual safeguard, which labels leave out.
+const noSettings = "default"
 
 func (fs figures) setups() (illustration, bool) {
 	if !fs.hasConditions() {
@@ -105,7 +103,7 @@ func (fs figures) setups() (illustration, bool) {
 		panel := figure.IntervalPanel{Title: fs.name(o.Method.Name) + ": " + string(o.Outcome())}
 		for _, c := range o.Conditions {
 			lead := strings.Replace(signedCount(float64(c.Solved-c.SolvedByBaseline)), "-", "−", 1)
-			panel.Rows = append(panel.Rows, figure.Interval{Label: conditionName(c), Ratio: c.Ratio, Low: c.Low, High: c.High, Sign: signs[c.Outcome], Note: lead})
+			panel.Rows = append(panel.Rows, figure.Interval{Label: cmp.Or(wording.Settings(c.Settings), noSettings), Ratio: c.Ratio, Low: c.Low, High: c.High, Sign: signs[c.Outcome], Note: lead})
 		}
 		panels = append(panels, panel)
 	}

@@ -14,6 +14,10 @@ import (
 func PrintDiff(w io.Writer, diff *compare.Diff, format Format, layout Layout) error {
 	names := &analysis{results: diff.Shared, spelling: spellingOf(format)}
 	tasks, costs, changes := diffTasks(diff, names), diffCosts(diff, names), diffChanges(diff, names)
+	if format == LaTeX {
+		labels := names.spelled(asLabels)
+		tasks.Former, costs.Former, changes.Former = new(diffTasks(diff, labels).Table), new(diffCosts(diff, labels).Table), new(diffChanges(diff, labels).Table)
+	}
 	d := document{title: diff.Before + " → " + diff.After, cautions: diffCautions(diff)}
 	d.scope, d.verdict = diffVerdict(diff)
 	switch format {

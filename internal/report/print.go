@@ -92,6 +92,9 @@ func (r *Report) Print(w io.Writer, format Format, layout Layout) error {
 	if layout.Table != "" {
 		t := r.table(layout.Table, format)
 		t.Study = r.results.Name()
+		if format == LaTeX {
+			t.Former = new((&Report{r.spelled(asLabels)}).table(layout.Table, format))
+		}
 		return writeTable(w, t, format, layout)
 	}
 	switch format {
@@ -190,6 +193,11 @@ func (r *Report) document() document {
 		d.tables = append(d.tables, runs)
 	} else {
 		d.closing = append(d.closing, fmt.Sprintf("The table of all %d runs is too long for a document. It is in %s.", r.results.Tasks(), resultsFile))
+	}
+	if r.spelling == inLaTeX {
+		for k, former := range (&Report{r.spelled(asLabels)}).document().tables {
+			d.tables[k].Former = &former
+		}
 	}
 	return d
 }

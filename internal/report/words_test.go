@@ -61,5 +61,20 @@ func TestTheUsualSafeguardHasARowName(t *testing.T) {
 	for task := range 4 {
 		sweep.Record(task, comparetest.Converged(5), "cpu")
 	}
-	expect(t, words(t, reportOn(t, sweep.Load()), "conditions"), "hs default 1", "hs safeguard none 1")
+	r := reportOn(t, sweep.Load())
+	expect(t, words(t, r, "conditions"), "hs default 1", "hs safeguard none 1")
+	expect(t, printed(t, r, JSON, Layout{Table: "conditions"}), `"condition": null`, `"condition": "safeguard=none"`)
+}
+
+func TestATableThatWordsMakeNarrowerKeepsItsLabels(t *testing.T) {
+	sweep := comparetest.Begin(t, "{methods: [fr, hs], line_search: [more-thuente, backtracking], problems: tridia, dimensions: 4}")
+	for task := range 4 {
+		sweep.Record(task, comparetest.Converged(5), "cpu")
+	}
+	r, dir := reportOn(t, sweep.Load()), t.TempDir()
+	save(t, r, dir, ByRun)
+	for _, text := range []string{read(t, dir, "tables/results.tex"), printed(t, r, LaTeX, Layout{Table: resultsTable})} {
+		lacks(t, text, "part 1 of")
+		expect(t, text, `\label{tab:study-results}\label{tab:study-results-2}`, `\ref{tab:results-2} also refers`)
+	}
 }

@@ -2,6 +2,7 @@ package table
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"maps"
@@ -31,17 +32,11 @@ const (
 // Rows and columns that do not fit on a page continue in further floats. A very
 // long table is a longtable.
 func (t Table) WriteLaTeX(w io.Writer) error {
-	t = t.forReaders()
-	out, l := bufio.NewWriter(w), measure(t)
-	wrapped := make([]bool, len(t.Columns))
-	for k, column := range t.Columns {
-		wrapped[k] = !column.Numeric && l.widths[k] > widestColumn
-		if wrapped[k] {
-			l.widths[k] = widestColumn
-		}
-	}
+	out := bufio.NewWriter(w)
+	l, wrapped := t.measureForLaTeX()
 	blocks, pages := l.blocks(pageWidth), l.pages()
-	unfolded := len(blocks) * len(pages)
+	formerBlocks, formerParts := t.formerSize()
+	t = l.Table
 	if t.IsList && len(blocks) == 1 {
 		l, pages = l.sideBySide()
 		wrapped = slices.Repeat(wrapped, len(l.Columns)/len(t.Columns))
@@ -62,8 +57,7 @@ func (t Table) WriteLaTeX(w io.Writer) error {
 			}
 			part, parts := b*len(pages)+p+1, len(blocks)*len(pages)
 			caption := t.latexCaption(part, parts)
-			// A paper may refer to the parts that a list would have in a single column.
-			for further := parts + 1; t.IsList && !long && part == parts && further <= unfolded; further++ {
+			for further := parts + 1; part == parts && further <= formerParts; further++ {
 				caption += `\label{` + Label("tab", t.Study, partName(t.Name, further)) + "}"
 			}
 			if !long && !t.IsList && hasScripts(rows) {
@@ -77,10 +71,37 @@ func (t Table) WriteLaTeX(w io.Writer) error {
 		}
 		fmt.Fprint(out, ShortLabel(Label("tab", "", partName(t.Name, b+1)), Label("tab", t.Study, partName(t.Name, b*len(pages)+1))))
 	}
+	for b := len(blocks); b < formerBlocks; b++ {
+		fmt.Fprint(out, ShortLabel(Label("tab", "", partName(t.Name, b+1)), Label("tab", t.Study, partName(t.Name, len(blocks)*len(pages)))))
+	}
 	if long {
 		fmt.Fprint(out, oneColumnEnd)
 	}
 	return out.Flush()
+}
+
+// measureForLaTeX also says which columns are set as paragraphs.
+func (t Table) measureForLaTeX() (l layout, wrapped []bool) {
+	l = measure(t.forReaders())
+	wrapped = make([]bool, len(l.Columns))
+	for k, column := range l.Columns {
+		wrapped[k] = !column.Numeric && l.widths[k] > widestColumn
+		if wrapped[k] {
+			l.widths[k] = widestColumn
+		}
+	}
+	return l, wrapped
+}
+
+// formerSize counts the blocks and parts of the former table. A list had a single column.
+func (t Table) formerSize() (blocks, parts int) {
+	l, _ := cmp.Or(t.Former, &t).measureForLaTeX()
+	blocks = len(l.blocks(pageWidth))
+	parts = blocks * len(l.pages())
+	if parts > mostFloats && !t.IsList {
+		return blocks, blocks
+	}
+	return blocks, parts
 }
 
 func hasScripts(rows [][]Cell) bool {

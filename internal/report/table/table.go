@@ -6,6 +6,7 @@
 package table
 
 import (
+	"cmp"
 	"iter"
 	"math"
 	"slices"
@@ -26,6 +27,9 @@ type Table struct {
 	Keys int
 	// IsList lets LaTeX set a long table in several columns, side by side.
 	IsList bool
+	// Former is the table as earlier releases wrote it, which may have more parts in LaTeX.
+	// A paper may refer to those, so the last part gets their labels.
+	Former *Table
 	// Rows may be run more than once, and may reuse the slice that it yields.
 	Rows iter.Seq[[]Cell]
 }
@@ -37,6 +41,8 @@ type Column struct {
 	// Group is a heading over neighbouring columns that share it.
 	Group, Title string
 	Numeric      bool
+	// IfEmpty is what people see in an empty cell of words.
+	IfEmpty string
 	// DataOnly hides a column that would tell a reader nothing. CSV and JSON still
 	// have it, because programs rely on their columns.
 	DataOnly bool
@@ -201,7 +207,7 @@ func (t Table) keep(test func(column int) bool) Table {
 // shown returns a cell's text in a column. An unknown number is shown as a dash.
 func (c Column) shown(cell Cell) string {
 	if text := cell.String(); text != "" || !c.Numeric {
-		return text
+		return cmp.Or(text, c.IfEmpty)
 	}
 	return "–"
 }
