@@ -11,6 +11,9 @@ var (
 	useAVX512 = cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ
 )
 
+// hasVectorCode reports whether a pass of the solver over v can use its kernel, which does all elements.
+func hasVectorCode(v []float64) bool { return useAVX2 && len(v) > 0 }
+
 // Each function here does as much of a job as the vector code can, and returns
 // how many elements that was. The twin does the rest.
 
@@ -112,35 +115,4 @@ func fastSuffixSums(dst, src []float64, carry float64) (int, float64) {
 	}
 	odd := len(src) % 4
 	return suffixSumsAVX2(dst[odd:], src[odd:], carry)
-}
-
-func fastAddScaled(dst, x []float64, alpha float64, d []float64) int {
-	if !useAVX2 {
-		return 0
-	}
-	return addScaledAVX2(dst, x, d, alpha)
-}
-
-func fastProducts(lanes *productLanes, g, p, d []float64) int {
-	if !useAVX2 {
-		return 0
-	}
-	return productsAVX2(&lanes[0][0], g, p, d)
-}
-
-func fastDirection(lanes *directionLanes, d, g, p []float64, minusTheta, beta, gamma float64) int {
-	switch {
-	case !useAVX2:
-		return 0
-	case gamma == 0:
-		return twoTermAVX2(&lanes[0][0], d, g, p, minusTheta, beta, gamma)
-	}
-	return threeTermAVX2(&lanes[0][0], d, g, p, minusTheta, beta, gamma)
-}
-
-func fastDirectionWith(lanes *directionLanes, d, g, w []float64, minusTheta, beta, gamma float64) int {
-	if !useAVX2 {
-		return 0
-	}
-	return plainTermAVX2(&lanes[0][0], d, g, w, minusTheta, beta, gamma)
 }

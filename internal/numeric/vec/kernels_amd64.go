@@ -389,19 +389,19 @@ func dotFourRowsAVX2(lanes *float64, rows []float64, stride int, x []float64) in
 func addFourRowsAVX2(dst []float64, rows []float64, stride int, factors *float64) int
 
 //go:noescape
-func addScaledAVX2(dst []float64, x []float64, d []float64, alpha float64) int
+func addScaledAVX2(dst *float64, x *float64, d *float64, alpha float64, n int)
 
 //go:noescape
-func productsAVX2(lanes *float64, grad []float64, p []float64, d []float64) int
+func productsAVX2(products *float64, grad *float64, p *float64, d *float64, n int)
 
 //go:noescape
-func twoTermAVX2(lanes *float64, d []float64, grad []float64, p []float64, minusTheta float64, beta float64, gamma float64) int
+func twoTermAVX2(d *float64, grad *float64, p *float64, minusTheta float64, beta float64, gamma float64, n int) (gd float64, dd float64)
 
 //go:noescape
-func threeTermAVX2(lanes *float64, d []float64, grad []float64, p []float64, minusTheta float64, beta float64, gamma float64) int
+func threeTermAVX2(d *float64, grad *float64, p *float64, minusTheta float64, beta float64, gamma float64, n int) (gd float64, dd float64)
 
 //go:noescape
-func plainTermAVX2(lanes *float64, d []float64, grad []float64, p []float64, minusTheta float64, beta float64, gamma float64) int
+func plainTermAVX2(d *float64, grad *float64, p *float64, minusTheta float64, beta float64, gamma float64, n int) (gd float64, dd float64)
 
 //go:noescape
 func combineAndDotAVX2(dst *float64, v *float64, a *float64, b *float64, diagonal *float64, c float64, gamma float64, n int) float64
@@ -410,13 +410,13 @@ func combineAndDotAVX2(dst *float64, v *float64, a *float64, b *float64, diagona
 func combineDiagonalAndDotAVX2(dst *float64, v *float64, a *float64, b *float64, diagonal *float64, c float64, gamma float64, n int) float64
 
 //go:noescape
-func storePairAVX2(s []float64, y []float64, d []float64, grad []float64, p []float64, alpha float64) int
+func storePairAVX2(s *float64, y *float64, d *float64, grad *float64, p *float64, alpha float64, n int)
 
 //go:noescape
-func storeAndMeasurePairAVX2(lanes *float64, s []float64, y []float64, d []float64, grad []float64, p []float64, diagonal []float64, alpha float64) int
+func storeAndMeasurePairAVX2(s *float64, y *float64, d *float64, grad *float64, p *float64, diagonal *float64, alpha float64, n int) (yDy float64, sBs float64, ss float64)
 
 //go:noescape
-func updateBFGSDiagonalAVX2(diagonal []float64, s []float64, y []float64, a float64, sigma float64, rho float64) int
+func updateBFGSDiagonalAVX2(diagonal *float64, s *float64, y *float64, a float64, sigma float64, rho float64, n int)
 
 //go:noescape
-func updateRatioDiagonalAVX2(lanes *float64, diagonal []float64, sSquares []float64, ySquares []float64, s []float64, y []float64, keep float64, sWeight float64, yWeight float64) int
+func updateRatioDiagonalAVX2(diagonal *float64, sSquares *float64, ySquares *float64, s *float64, y *float64, keep float64, sWeight float64, yWeight float64, n int) float64

@@ -15,10 +15,15 @@ type Combination struct {
 
 // Run sets dst = γD(v + c·a) and returns bᵀdst. It adds in the order of a [Total].
 func (p *Combination) Run() float64 {
-	if sum, ok := fastCombination(p); ok {
-		return sum
+	n := len(p.Dst)
+	_, _, _ = p.V[n-1], p.A[n-1], p.B[n-1]
+	switch {
+	case !hasVectorCode(p.Dst):
+		return p.runPlain()
+	case p.Diagonal == nil:
+		return combineAndDotAVX2(&p.Dst[0], &p.V[0], &p.A[0], &p.B[0], nil, p.C, p.Gamma, n)
 	}
-	return p.runPlain()
+	return combineDiagonalAndDotAVX2(&p.Dst[0], &p.V[0], &p.A[0], &p.B[0], &p.Diagonal[:n][0], p.C, p.Gamma, n)
 }
 
 func (p *Combination) runPlain() float64 {
@@ -50,7 +55,11 @@ func (p *Combination) runPlain() float64 {
 // StorePair sets s = αd and y = g − p.
 func StorePair(s, y []float64, alpha float64, d, g, p []float64) {
 	y, d, g, p = y[:len(s)], d[:len(s)], g[:len(s)], p[:len(s)]
-	for i := fastStorePair(s, y, d, g, p, alpha); i < len(s); i++ {
+	if hasVectorCode(s) {
+		storePairAVX2(&s[0], &y[0], &d[0], &g[0], &p[0], alpha, len(s))
+		return
+	}
+	for i := range s {
 		s[i], y[i] = alpha*d[i], g[i]-p[i]
 	}
 }
@@ -58,8 +67,11 @@ func StorePair(s, y []float64, alpha float64, d, g, p []float64) {
 // StoreAndMeasurePair is [StorePair], and also returns yᵀDy, sᵀD⁻¹s and sᵀs.
 func StoreAndMeasurePair(s, y []float64, alpha float64, d, g, p, diagonal []float64) (yDy, sBs, ss float64) {
 	y, d, g, p, diagonal = y[:len(s)], d[:len(s)], g[:len(s)], p[:len(s)], diagonal[:len(s)]
+	if hasVectorCode(s) {
+		return storeAndMeasurePairAVX2(&s[0], &y[0], &d[0], &g[0], &p[0], &diagonal[0], alpha, len(s))
+	}
 	var lanes [3][4]float64
-	for i := fastStoreAndMeasurePair(&lanes[0][0], s, y, d, g, p, diagonal, alpha); i < len(s); i++ {
+	for i := range s {
 		si, yi, lane := alpha*d[i], g[i]-p[i], i&3
 		s[i], y[i] = si, yi
 		lanes[0][lane] = math.FMA(yi*diagonal[i], yi, lanes[0][lane])
@@ -96,7 +108,11 @@ func limitDiagonal(v float64) float64 {
 // bracket zero or negative.
 func UpdateBFGSDiagonal(diagonal, s, y []float64, a, sigma, rho float64) {
 	s, y = s[:len(diagonal)], y[:len(diagonal)]
-	for i := fastUpdateBFGSDiagonal(diagonal, s, y, a, sigma, rho); i < len(diagonal); i++ {
+	if hasVectorCode(diagonal) {
+		updateBFGSDiagonalAVX2(&diagonal[0], &s[0], &y[0], a, sigma, rho, len(diagonal))
+		return
+	}
+	for i := range diagonal {
 		b := 1 / diagonal[i]
 		kept := atLeast(math.FMA(-(s[i]*b), sigma*s[i], 1), diagonalLimits[3])
 		diagonal[i] = limitDiagonal(1 / math.FMA(rho*y[i], y[i], a*b*kept))
@@ -108,8 +124,11 @@ func UpdateBFGSDiagonal(diagonal, s, y []float64, a, sigma, rho float64) {
 func UpdateRatioDiagonal(diagonal, sSquares, ySquares, s, y []float64, keep, sWeight, yWeight float64) float64 {
 	n := len(diagonal)
 	sSquares, ySquares, s, y = sSquares[:n], ySquares[:n], s[:n], y[:n]
+	if hasVectorCode(diagonal) {
+		return updateRatioDiagonalAVX2(&diagonal[0], &sSquares[0], &ySquares[0], &s[0], &y[0], keep, sWeight, yWeight, n)
+	}
 	var lanes [4]float64
-	for i := fastUpdateRatioDiagonal(&lanes[0], diagonal, sSquares, ySquares, s, y, keep, sWeight, yWeight); i < n; i++ {
+	for i := range n {
 		sSquares[i] = math.FMA(sWeight*s[i], s[i], keep*sSquares[i])
 		ySquares[i] = math.FMA(yWeight*y[i], y[i], keep*ySquares[i])
 		diagonal[i] = math.Sqrt(limitDiagonal(sSquares[i] / ySquares[i]))

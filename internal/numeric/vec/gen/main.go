@@ -91,6 +91,8 @@ func (c cursor) finish() {
 	RET()
 }
 
+func pointer(name string) reg.Register { return Load(Param(name), GP64()) }
+
 func slice(name string) reg.Register { return Load(Param(name).Base(), GP64()) }
 
 func load(from Mem) reg.VecVirtual {

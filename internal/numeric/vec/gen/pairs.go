@@ -19,7 +19,6 @@ func pairKernels() {
 
 func combineAndDot(name string, hasDiagonal bool) {
 	function(name, "func(dst, v, a, b, diagonal *float64, c, gamma float64, n int) float64")
-	pointer := func(name string) reg.Register { return Load(Param(name), GP64()) }
 	cur, dst, v, a, b := newCursor(pointer("n")), pointer("dst"), pointer("v"), pointer("a"), pointer("b")
 	var diagonal reg.Register
 	if hasDiagonal {
@@ -39,12 +38,7 @@ func combineAndDot(name string, hasDiagonal bool) {
 	cur.byFourVectors([]reg.VecVirtual{c, gamma}, sums, part)
 	cur.each(lanes, func() { part(0) })
 
-	quad, sum, upper := add(add(sums[0], sums[1]), add(sums[2], sums[3])), XMM(), XMM()
-	VEXTRACTF128(U8(1), quad, upper)
-	VADDPD(upper, quad.AsX(), sum)
-	VUNPCKHPD(sum, sum, upper)
-	VADDSD(upper, sum, sum)
-
+	sum := sumOfSixteen(sums)
 	cur.each(1, func() {
 		t := XMM()
 		VMOVSD(cur.at(v, 0), t)
@@ -56,40 +50,37 @@ func combineAndDot(name string, hasDiagonal bool) {
 		VMOVSD(t, cur.at(dst, 0))
 		VFMADD231SD(cur.at(b, 0), t, sum)
 	})
-	VZEROUPPER()
-	Store(sum, ReturnIndex(0))
-	RET()
+	returnNumbers(sum)
 }
 
 // eachPair emits the loop that stores s and y, and passes them on to use.
-func eachPair(c cursor, use func(s, y Op)) {
-	sBase, yBase, d, g, p, alpha := slice("s"), slice("y"), slice("d"), slice("grad"), slice("p"), scalarParam("alpha")
-	c.each(lanes, func() {
-		s, y := mul(alpha, c.at(d, 0)), sub(load(c.at(g, 0)), c.at(p, 0))
-		VMOVUPD(s, c.at(sBase, 0))
-		VMOVUPD(y, c.at(yBase, 0))
-		use(s, y)
+func eachPair(use func(part piece, s, y Op)) {
+	c, sBase, yBase := newCursor(pointer("n")), pointer("s"), pointer("y")
+	d, g, p, alpha := pointer("d"), pointer("grad"), pointer("p"), scalarParam("alpha")
+	c.eachPiece(func(part piece) {
+		s, y := mul(alpha, part.load(d)), sub(part.load(g), part.load(p))
+		part.store(sBase, s)
+		part.store(yBase, y)
+		use(part, s, y)
 	})
 }
 
 func storePair() {
-	function("storePairAVX2", "func(s, y, d, grad, p []float64, alpha float64) int")
-	c := over("s")
-	eachPair(c, func(_, _ Op) {})
-	c.finish()
+	function("storePairAVX2", "func(s, y, d, grad, p *float64, alpha float64, n int)")
+	eachPair(func(piece, Op, Op) {})
+	returnNumbers()
 }
 
 func storeAndMeasurePair() {
-	function("storeAndMeasurePairAVX2", "func(lanes *float64, s, y, d, grad, p, diagonal []float64, alpha float64) int")
-	c, diagonalBase, sums := over("s"), slice("diagonal"), zeros(3)
-	eachPair(c, func(s, y Op) {
-		diagonal := load(c.at(diagonalBase, 0))
-		VFMADD231PD(y, mul(y, diagonal), sums[0])
-		VFMADD231PD(s, div(s, diagonal), sums[1])
-		VFMADD231PD(s, s, sums[2])
+	function("storeAndMeasurePairAVX2", "func(s, y, d, grad, p, diagonal *float64, alpha float64, n int) (yDy, sBs, ss float64)")
+	diagonalBase, sums := pointer("diagonal"), zeros(3)
+	eachPair(func(part piece, s, y Op) {
+		diagonal := part.load(diagonalBase)
+		part.addProduct(sums[0], y, mul(y, diagonal))
+		part.addProduct(sums[1], s, div(s, diagonal))
+		part.addProduct(sums[2], s, s)
 	})
-	storeLanes(sums)
-	c.finish()
+	returnNumbers(sumOfLanes(sums[0]), sumOfLanes(sums[1]), sumOfLanes(sums[2]))
 }
 
 var diagonalLimits = table{"diagonalLimits", 4}
@@ -101,41 +92,39 @@ func diagonalLimiter() func(v Op) reg.VecVirtual {
 }
 
 func updateBFGSDiagonal() {
-	function("updateBFGSDiagonalAVX2", "func(diagonal, s, y []float64, a, sigma, rho float64) int")
-	c, diagonal, sBase, yBase := over("diagonal"), slice("diagonal"), slice("s"), slice("y")
+	function("updateBFGSDiagonalAVX2", "func(diagonal, s, y *float64, a, sigma, rho float64, n int)")
+	c, diagonal, sBase, yBase := newCursor(pointer("n")), pointer("diagonal"), pointer("s"), pointer("y")
 	a, sigma, rho := scalarParam("a"), scalarParam("sigma"), scalarParam("rho")
 	limit, one, leastKept := diagonalLimiter(), broadcast(diagonalLimits.address(2)), broadcast(diagonalLimits.address(3))
-	c.each(lanes, func() {
-		s, y, b := load(c.at(sBase, 0)), load(c.at(yBase, 0)), div(one, c.at(diagonal, 0))
+	c.eachPiece(func(part piece) {
+		s, y, b := part.load(sBase), part.load(yBase), div(one, part.load(diagonal))
 		kept := mul(s, b)
 		VFNMADD213PD(one, mul(sigma, s), kept)
 		sum := mul(mul(a, b), apply(VMAXPD, kept, leastKept))
 		VFMADD231PD(y, mul(rho, y), sum)
-		VMOVUPD(limit(div(one, sum)), c.at(diagonal, 0))
+		part.store(diagonal, limit(div(one, sum)))
 	})
-	c.finish()
+	returnNumbers()
 }
 
 func updateRatioDiagonal() {
-	function("updateRatioDiagonalAVX2",
-		"func(lanes *float64, diagonal, sSquares, ySquares, s, y []float64, keep, sWeight, yWeight float64) int")
-	c, diagonalBase, sBase, yBase := over("diagonal"), slice("diagonal"), slice("s"), slice("y")
-	sSquares, ySquares := slice("sSquares"), slice("ySquares")
+	function("updateRatioDiagonalAVX2", "func(diagonal, sSquares, ySquares, s, y *float64, keep, sWeight, yWeight float64, n int) float64")
+	c, diagonalBase, sBase, yBase := newCursor(pointer("n")), pointer("diagonal"), pointer("s"), pointer("y")
+	sSquares, ySquares := pointer("sSquares"), pointer("ySquares")
 	keep, sWeight, yWeight := scalarParam("keep"), scalarParam("sWeight"), scalarParam("yWeight")
-	limit, sums := diagonalLimiter(), zeros(1)
-	addSquare := func(squares reg.Register, weight, v Op) Op {
-		sum := mul(keep, c.at(squares, 0))
-		VFMADD231PD(v, mul(weight, v), sum)
-		VMOVUPD(sum, c.at(squares, 0))
-		return sum
-	}
-	c.each(lanes, func() {
-		s, y := load(c.at(sBase, 0)), load(c.at(yBase, 0))
+	limit, yDy := diagonalLimiter(), zero()
+	c.eachPiece(func(part piece) {
+		addSquare := func(squares reg.Register, weight, v Op) Op {
+			sum := mul(keep, part.load(squares))
+			VFMADD231PD(v, mul(weight, v), sum)
+			part.store(squares, sum)
+			return sum
+		}
+		s, y := part.load(sBase), part.load(yBase)
 		diagonal := limit(div(addSquare(sSquares, sWeight, s), addSquare(ySquares, yWeight, y)))
 		VSQRTPD(diagonal, diagonal)
-		VMOVUPD(diagonal, c.at(diagonalBase, 0))
-		VFMADD231PD(y, mul(y, diagonal), sums[0])
+		part.store(diagonalBase, diagonal)
+		part.addProduct(yDy, y, mul(y, diagonal))
 	})
-	storeLanes(sums)
-	c.finish()
+	returnNumbers(sumOfLanes(yDy))
 }

@@ -243,15 +243,7 @@ func emitTotal(cur cursor, dst reg.Register, scalars []reg.VecVirtual, value ope
 	cur.byFourVectors(scalars, sums, part)
 	cur.each(lanes, func() { part(0) })
 
-	VADDPD(sums[1], sums[0], sums[0])
-	VADDPD(sums[3], sums[2], sums[2])
-	VADDPD(sums[2], sums[0], sums[0])
-	sum, upper := XMM(), XMM()
-	VEXTRACTF128(U8(1), sums[0], upper)
-	VADDPD(upper, sums[0].AsX(), sum)
-	VUNPCKHPD(sum, sum, upper)
-	VADDSD(upper, sum, sum)
-
+	sum := sumOfSixteen(sums)
 	cur.each(1, func() { VADDSD(value(0, true), sum, sum) })
 	VADDSD(Mem{Base: dst}, sum, sum)
 	VMOVSD(sum, Mem{Base: dst})

@@ -15,16 +15,16 @@ func solverKernels() {
 }
 
 func addScaled() {
-	function("addScaledAVX2", "func(dst, x, d []float64, alpha float64) int")
-	c, dst, x, d, alpha := over("dst"), slice("dst"), slice("x"), slice("d"), scalarParam("alpha")
-	part := func(ahead int) {
-		v := load(c.at(x, ahead))
-		VFMADD231PD(c.at(d, ahead), fit(alpha), v)
-		VMOVUPD(v, c.at(dst, ahead))
+	function("addScaledAVX2", "func(dst, x, d *float64, alpha float64, n int)")
+	c, dst, x, d, alpha := newCursor(pointer("n")), pointer("dst"), pointer("x"), pointer("d"), scalarParam("alpha")
+	body := func(p piece) {
+		v := p.load(x)
+		VFMADD231PD(p.load(d), fit(alpha), v)
+		p.store(dst, v)
 	}
-	c.byFourVectors([]reg.VecVirtual{alpha}, nil, part)
-	c.each(lanes, func() { part(0) })
-	c.finish()
+	c.byFourVectors([]reg.VecVirtual{alpha}, nil, func(ahead int) { body(c.whole(ahead)) })
+	c.eachPiece(body)
+	returnNumbers()
 }
 
 func zeros(count int) []reg.VecVirtual {
@@ -35,31 +35,26 @@ func zeros(count int) []reg.VecVirtual {
 	return sums
 }
 
-func storeLanes(sums []reg.VecVirtual) {
-	out := Load(Param("lanes"), GP64())
-	for k, sum := range sums {
-		VMOVUPD(sum, Mem{Base: out, Disp: k * lanes * elementSize})
-	}
-}
-
 // products keeps one register for each field of vec.Products. Each sum waits for its last
 // addition, so wider registers would gain nothing.
 func products() {
-	function("productsAVX2", "func(lanes *float64, grad, p, d []float64) int")
-	c, gBase, pBase, dBase := over("grad"), slice("grad"), slice("p"), slice("d")
-	sums, sign := zeros(8), signMask()
-	largest := sums[7]
-	c.each(lanes, func() {
-		g, p, d, y := load(c.at(gBase, 0)), load(c.at(pBase, 0)), load(c.at(dBase, 0)), YMM()
-		VSUBPD(p, g, y)
+	function("productsAVX2", "func(products *float64, grad, p, d *float64, n int)")
+	c, gBase, pBase, dBase := newCursor(pointer("n")), pointer("grad"), pointer("p"), pointer("d")
+	sums, largest, sign := zeros(7), zero(), signMask()
+	c.eachPiece(func(part piece) {
+		g, p, d := part.load(gBase), part.load(pBase), part.load(dBase)
+		y := sub(g, p)
 		for k, pair := range [][2]Op{{g, g}, {g, p}, {g, d}, {g, y}, {p, y}, {d, y}, {y, y}} {
-			VFMADD231PD(pair[0], pair[1], sums[k])
+			part.addProduct(sums[k], pair[0], pair[1])
 		}
-		VANDNPD(g, sign, g)
-		VMAXPD(largest, g, largest)
+		VMAXPD(largest, apply(VANDNPD, sign, g), largest) // the other lanes of a short piece repeat its first
 	})
-	storeLanes(sums)
-	c.finish()
+	products, maxG := pointer("products"), YMM()
+	VBROADCASTSD(foldLanes(VMAXPD, largest), maxG)
+	VMOVUPD(sumsOfLanes(sums[0], sums[1], sums[2], sums[3]), Mem{Base: products})
+	VBLENDPD(U8(0b1000), maxG, sumsOfLanes(sums[4], sums[5], sums[6], sums[6]), maxG)
+	VMOVUPD(maxG, Mem{Base: products, Disp: vectorSize})
+	returnNumbers()
 }
 
 // A thirdTerm is what a direction adds to −θg + βd.
@@ -72,24 +67,30 @@ const (
 )
 
 func direction(name string, third thirdTerm) {
-	function(name, "func(lanes *float64, d, grad, p []float64, minusTheta, beta, gamma float64) int")
-	c, dBase, gBase := over("d"), slice("d"), slice("grad")
-	minusTheta, beta := scalarParam("minusTheta"), scalarParam("beta")
-	pBase, gamma, sums := slice("p"), scalarParam("gamma"), zeros(2*unroll)
-	c.byFourVectors([]reg.VecVirtual{minusTheta, beta, gamma}, sums, func(ahead int) {
-		g := load(c.at(gBase, ahead))
+	function(name, "func(d, grad, p *float64, minusTheta, beta, gamma float64, n int) (gd, dd float64)")
+	c, dBase, gBase, pBase := newCursor(pointer("n")), pointer("d"), pointer("grad"), pointer("p")
+	minusTheta, beta, gamma, sums := scalarParam("minusTheta"), scalarParam("beta"), scalarParam("gamma"), zeros(2*unroll)
+	body := func(p piece) {
+		g := p.load(gBase)
 		d := mul(g, fit(minusTheta))
-		VFMADD231PD(c.at(dBase, ahead), fit(beta), d)
+		VFMADD231PD(p.load(dBase), fit(beta), d)
 		switch third {
 		case plainTerm:
-			VFMADD231PD(c.at(pBase, ahead), fit(gamma), d)
+			VFMADD231PD(p.load(pBase), fit(gamma), d)
 		case differenceTerm:
-			VFMADD231PD(sub(g, c.at(pBase, ahead)), fit(gamma), d)
+			VFMADD231PD(sub(g, p.load(pBase)), fit(gamma), d)
 		}
-		VMOVUPD(d, c.at(dBase, ahead))
-		VFMADD231PD(g, d, fit(sums[ahead]))
-		VFMADD231PD(d, d, fit(sums[unroll+ahead]))
-	})
-	storeLanes(sums)
-	c.finish()
+		p.store(dBase, d)
+		p.addProduct(sums[p.ahead], g, d)
+		p.addProduct(sums[unroll+p.ahead], d, d)
+	}
+	c.byFourVectors([]reg.VecVirtual{minusTheta, beta, gamma}, sums, func(ahead int) { body(c.whole(ahead)) })
+	for ahead := range unroll {
+		c.rest(ahead, "done", body)
+		if ahead < unroll-1 {
+			body(c.whole(ahead))
+		}
+	}
+	Label("done")
+	returnNumbers(sumOfSixteen(sums[:unroll]), sumOfSixteen(sums[unroll:]))
 }
