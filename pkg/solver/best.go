@@ -48,12 +48,12 @@ func (r *run) finish(status Status) Result {
 	if r.mayBeUnbounded(status) && r.fallsWithoutBound() {
 		status = Unbounded
 	}
-	result := Result{Status: status, X: r.x, F: r.f, GradNorm: r.gradNorm(r.products)}
+	result := Result{Status: status, X: r.x, F: r.f, GradNorm: r.gradNorm(&r.products)}
 	if b := &r.best; status != Converged && status != StopRule && b.f < r.f {
 		r.saveBestBeforeMovingTo(r.f)
 		if math.IsNaN(b.gradNorm) && status != Error {
 			r.call(r.bestX, r.trialG)
-			b.gradNorm = r.gradNorm(r.passes.innerProducts(r.trialG, r.trialG, r.trialG))
+			b.gradNorm = r.normOf(r.trialG)
 		}
 		result.X, result.F, result.GradNorm = r.bestX, b.f, b.gradNorm
 		if b.gradNorm <= r.Settings.Stop.Tolerance && status != Error && status != Unbounded {

@@ -7,7 +7,7 @@ import (
 )
 
 // A bracket encloses an acceptable step. At lo, φ has fallen enough and is still
-// falling. At hi, once there is one, it has not fallen enough, or has newDirection up. So an
+// falling. At hi, once there is one, it has not fallen enough, or has turned up. So an
 // acceptable step lies between them, unless φ is not finite there.
 type bracket struct {
 	lo, hi point
@@ -30,8 +30,9 @@ const (
 	reliable = 100
 )
 
-func newBracket(lo point) bracket {
-	return bracket{lo: lo, before: lo, hi: point{alpha: math.Inf(1)}, widths: [2]float64{math.Inf(1), math.Inf(1)}, stride: firstStride}
+func (b *bracket) begin(lo point) {
+	b.lo, b.before, b.hi = lo, lo, point{alpha: math.Inf(1)}
+	b.widths[0], b.widths[1], b.stride = math.Inf(1), math.Inf(1), firstStride
 }
 
 func (b *bracket) add(p point, isLower bool) {
@@ -53,7 +54,7 @@ func (b *bracket) next(noise float64) (float64, bool) {
 	if b.hi.isFinite() && width <= 0.66*b.widths[0] {
 		alpha = interpolate(b.lo, b.hi, noise)
 	}
-	b.widths = [2]float64{b.widths[1], width}
+	b.widths[0], b.widths[1] = b.widths[1], width
 	if !(alpha > b.lo.alpha && alpha < b.hi.alpha) {
 		alpha = b.split()
 	}

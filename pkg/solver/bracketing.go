@@ -14,7 +14,8 @@ type conditions interface {
 }
 
 func (s bracketing) find(l *line, alpha float64) (point, Status) {
-	b := newBracket(l.origin)
+	var b bracket
+	b.begin(l.origin)
 	var reserve point
 	var failure failure
 	for trial := range maxTunedTrials {
@@ -25,7 +26,7 @@ func (s bracketing) find(l *line, alpha float64) (point, Status) {
 		failure.note(p.isFinite())
 		decreases, bySlopes := s.decreases(l, p)
 		if (!decreases || l.isBeyondValley(b.lo, p)) && l.settings.Decrease == Slopes && l.noise.raiseToExplain(b.lo, p) {
-			b = newBracket(b.lo) // its upper end may have been noise too
+			b.begin(b.lo) // its upper end may have been noise too
 			decreases, bySlopes = s.decreases(l, p)
 		}
 		if decreases {

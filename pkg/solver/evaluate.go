@@ -104,9 +104,9 @@ func (r *run) at(alpha float64, withSlope bool) (point, Status) {
 		return r.noteTrial(point{alpha, f, math.NaN()}), ""
 	}
 	f := r.call(r.trialX, r.trialG)
-	r.trialProducts = r.passes.innerProducts(r.trialG, r.g, r.d)
+	r.passes.setProducts(&r.trialProducts, r.trialG, r.g, r.d)
 	if finite(r.trialProducts.MaxG) {
-		r.best.consider(alpha, f, r.gradNorm(r.trialProducts))
+		r.best.consider(alpha, f, r.gradNorm(&r.trialProducts))
 	}
 	return r.noteTrial(point{alpha, f, r.trialProducts.GD}), ""
 }

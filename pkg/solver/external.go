@@ -110,7 +110,7 @@ func (h *host) evaluate(objective Objective, withGradient bool) {
 	if withGradient {
 		h.lastF = objective(h.trialX, h.trialG)
 		h.trialProducts = vec.InnerProducts(h.trialG, h.trialG, h.trialG)
-		gradNorm = h.gradNorm(h.trialProducts)
+		gradNorm = h.gradNorm(&h.trialProducts)
 	} else {
 		h.lastF = objective(h.trialX, nil)
 	}

@@ -23,15 +23,12 @@ type history struct {
 func (l *line) learn(step *Step) {
 	fall := step.Alpha * step.PD
 	miss := step.F - step.FPrev - float64(step.Alpha*(step.PD+step.GD)/2)
-	l.past = history{
-		distance:   step.Alpha * l.length,
-		fall:       fall,
-		curvature:  step.DY / step.DD / step.Alpha,
-		secantStep: step.Alpha * step.PD / (step.PD - step.GD),
-		misfit:     max(0, math.Abs(miss)-l.noise.level) / -fall,
-		skew:       2 * miss / fall,
-		skewBefore: l.past.skew,
-	}
+	h := &l.past
+	h.distance, h.fall = step.Alpha*l.length, fall
+	h.curvature = step.DY / step.DD / step.Alpha
+	h.secantStep = step.Alpha * step.PD / (step.PD - step.GD)
+	h.misfit = max(0, math.Abs(miss)-l.noise.level) / -fall
+	h.skew, h.skewBefore = 2*miss/fall, h.skew
 }
 
 // skewFactor corrects a parabola's step for the cubic term. It uses the smaller skew of

@@ -58,13 +58,20 @@ func (p *passes) addScaled(dst, x []float64, alpha float64, d []float64) {
 	})
 }
 
-func (p *passes) innerProducts(g, gPrev, d []float64) vec.Products {
+// setProducts stores its result itself, since copying that much takes a noticeable time in a small dimension.
+func (p *passes) setProducts(products *vec.Products, g, gPrev, d []float64) {
 	if len(p.partial) == 0 {
-		return vec.InnerProducts(g, gPrev, d)
+		products.Compute(g, gPrev, d)
+		return
 	}
-	return p.inChunks(g, gPrev, d, Direction{}, func(p *passes, from, to int) vec.Products {
+	*products = p.inChunks(g, gPrev, d, Direction{}, func(p *passes, from, to int) vec.Products {
 		return vec.InnerProducts(p.u[from:to], p.v[from:to], p.w[from:to])
 	})
+}
+
+func (p *passes) innerProducts(g, gPrev, d []float64) (products vec.Products) {
+	p.setProducts(&products, g, gPrev, d)
+	return products
 }
 
 func (p *passes) maxAbs(v []float64) float64 { return p.innerProducts(v, v, v).MaxG }

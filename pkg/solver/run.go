@@ -101,7 +101,7 @@ func (r *run) start() Status {
 	r.f, r.err = r.callAndCheckGradientIsStored()
 	r.size = max(1, math.Abs(r.f))
 	r.products = r.passes.innerProducts(r.g, r.g, r.g)
-	r.best.setIterate(r.f, r.gradNorm(r.products))
+	r.best.setIterate(r.f, r.gradNorm(&r.products))
 	if r.err != nil {
 		return Error
 	}
@@ -213,7 +213,7 @@ func (r *run) accept(found point) {
 	r.saveBestBeforeMovingTo(found.f)
 	r.x, r.trialX, r.g, r.trialG = r.trialX, r.x, r.trialG, r.g
 	r.recordStep(found)
-	r.best.setIterate(r.f, r.gradNorm(r.products))
+	r.best.setIterate(r.f, r.gradNorm(&r.products))
 	r.report(found.alpha)
 	r.directionRule.stepped()
 }
@@ -221,11 +221,11 @@ func (r *run) accept(found point) {
 // recordStep updates the numbers of the run, once x and g are those of the point found.
 func (r *run) recordStep(found point) {
 	r.counts.Iterations++
-	p := &r.trialProducts
-	r.step = Step{
-		GG: p.GG, GP: p.GP, GD: p.GD, GY: p.GY, PP: r.products.GG, PD: r.slope, PY: p.PY, DD: r.dd, DY: p.DY, YY: p.YY,
-		Alpha: found.alpha, F: found.f, FPrev: r.f, K: r.counts.Iterations, N: len(r.x), Settings: &r.Settings, failure: &r.err,
-	}
+	// The fields are set one by one, because a literal would be built elsewhere and then copied.
+	s, p := &r.step, &r.trialProducts
+	s.GG, s.GP, s.GD, s.GY, s.PY, s.DY, s.YY = p.GG, p.GP, p.GD, p.GY, p.PY, p.DY, p.YY
+	s.PP, s.PD, s.DD = r.products.GG, r.slope, r.dd
+	s.Alpha, s.F, s.FPrev, s.K = found.alpha, found.f, r.f, r.counts.Iterations
 	r.f, r.products = found.f, *p
 	if r.formulas != nil {
 		r.formulas.afterStep()
@@ -234,20 +234,26 @@ func (r *run) recordStep(found point) {
 
 func (r *run) report(alpha float64) {
 	if r.Callback != nil {
-		r.Callback(Iterate{X: r.x, Grad: r.g, F: r.f, GradNorm: r.gradNorm(r.products), Alpha: alpha, Counts: r.counts})
+		r.Callback(Iterate{X: r.x, Grad: r.g, F: r.f, GradNorm: r.gradNorm(&r.products), Alpha: alpha, Counts: r.counts})
 	}
 }
 
-func (r *run) gradNorm(p vec.Products) float64 {
+func (r *run) gradNorm(p *vec.Products) float64 {
 	if r.Settings.Stop.Norm == Norm2 {
 		return max(math.Sqrt(p.GG), p.MaxG) // gᵀg may have underflowed
 	}
 	return p.MaxG
 }
 
+// normOf is the size of a gradient other than the iterate's or the trial's.
+func (r *run) normOf(g []float64) float64 {
+	p := r.passes.innerProducts(g, g, g)
+	return r.gradNorm(&p)
+}
+
 // stopped returns why the run ends at this iterate, or "".
 func (r *run) stopped() Status {
-	gradNorm := r.gradNorm(r.products)
+	gradNorm := r.gradNorm(&r.products)
 	r.progress.add(r.f, gradNorm, r.products.GG, r.counts.FEvals)
 	switch {
 	case gradNorm <= r.Settings.Stop.Tolerance:

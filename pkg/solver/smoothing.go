@@ -35,7 +35,7 @@ func (r *run) startSmoothing() {
 func (r *run) smooth() {
 	tolerance := r.Settings.Stop.Tolerance
 	switch {
-	case r.gradNorm(r.products) > smoothingReach*tolerance:
+	case r.gradNorm(&r.products) > smoothingReach*tolerance:
 		return
 	case !r.smoothing.hasStarted:
 		r.startSmoothing()
@@ -52,8 +52,7 @@ func (r *run) smooth() {
 		r.smoothing.f += float64(weight * (r.f - r.smoothing.f))
 
 		// ‖ḡ‖₂ ≤ √n·‖ḡ‖∞, so most iterations need no further pass.
-		r.smoothing.isPromising = square <= tolerance*tolerance*float64(len(r.x)) &&
-			r.gradNorm(r.passes.innerProducts(r.smoothedG, r.smoothedG, r.smoothedG)) <= tolerance
+		r.smoothing.isPromising = square <= tolerance*tolerance*float64(len(r.x)) && r.normOf(r.smoothedG) <= tolerance
 	default:
 		r.startSmoothing()
 	}
@@ -71,7 +70,7 @@ func (r *run) trySmoothedPoint() Status {
 		return status
 	}
 	p := r.passes.innerProducts(r.trialG, r.trialG, r.trialG)
-	gradNorm := r.gradNorm(p)
+	gradNorm := r.gradNorm(&p)
 	if finite(f) && finite(gradNorm) && f < r.best.f {
 		copy(r.bestX, r.smoothedX)
 		r.best = bestPoint{f: f, gradNorm: gradNorm, saved: true}

@@ -143,4 +143,4 @@ func optional[T ~string](key string, value T, allowed func() []T) error {
 	return oneOf(key, value, allowed())
 }
 
-func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+func finite(v float64) bool { return v >= -math.MaxFloat64 && v <= math.MaxFloat64 }

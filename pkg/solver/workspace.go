@@ -85,6 +85,7 @@ func (w *Workspace) equip(r *run, rule *formula.Rule, team *threads.Team) {
 	r.passes = &w.passes
 	r.passes.prepare(n, team)
 	r.line = line{evaluator: r, settings: &r.Settings}
+	r.step = Step{N: n, Settings: &r.Settings, failure: &r.err}
 	r.search = searchKinds[r.Settings.LineSearch]
 
 	if rule != nil {

@@ -37,7 +37,7 @@ func (e *Evaluator) stopWith(other *Evaluator) {
 func (e *Evaluator) whole(s slot) int { return e.toInt(e.scalars[s]) }
 
 func (e *Evaluator) toInt(number float64) int {
-	if !(math.Abs(number) <= expr.MaxBound) {
+	if !(number >= -expr.MaxBound && number <= expr.MaxBound) {
 		e.fail(number)
 		return 0
 	}

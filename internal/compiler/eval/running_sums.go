@@ -83,6 +83,10 @@ func appendGroup(groups []group, next group) []group {
 	return append(groups, next)
 }
 
+// mostKeptBounds limits the ranges whose bounds are kept. An irregular side would evaluate
+// them again each time, which matters only beside few regular ones.
+const mostKeptBounds = 1024
+
 // groupRanges finds the groups of a running sum, and the terms that it reads.
 func (e *Evaluator) groupRanges(w *windowCode) {
 	var groups []group
@@ -102,9 +106,18 @@ func (e *Evaluator) groupRanges(w *windowCode) {
 	if outer == nil {
 		outer = []segment{{start, e.whole(w.hi)}}
 	}
+	state := &e.windows[w.id]
+	state.bounds = nil
+	var bounds [][2]int
+	if ranges := outer[len(outer)-1].hi - start + 1; ranges > 0 && ranges <= mostKeptBounds {
+		bounds = make([][2]int, ranges)
+	}
 	for _, s := range outer {
 		for k := s.lo - start; k <= s.hi-start; k++ {
 			lo, hi := e.boundAt(w, 0, k), e.boundAt(w, 1, k)
+			if bounds != nil {
+				bounds[k] = [2]int{lo, hi}
+			}
 			if lo <= hi {
 				add(k, lo, hi)
 			}
@@ -120,8 +133,8 @@ func (e *Evaluator) groupRanges(w *windowCode) {
 		e.requireWithin(first, last, e.n)
 		covered = nil // no loop runs over the terms
 	}
-	state := &e.windows[w.id]
-	state.groups, state.segments, e.scalars[w.from], e.scalars[w.to] = groups, covered, float64(first), float64(last)
+	state.groups, state.segments, state.bounds = groups, covered, bounds
+	e.scalars[w.from], e.scalars[w.to] = float64(first), float64(last)
 }
 
 // A side is the left or the right parts of a group's ranges.

@@ -7,9 +7,11 @@ import (
 
 // windowState is what an evaluator knows of a window at its dimension.
 type windowState struct {
-	// groups and segments are for a running sum, and the rest for a matrix product.
+	// groups, segments and bounds are for a running sum, and the rest for a matrix product.
 	groups   []group
 	segments []segment
+	// bounds holds both bounds of each range, if there are few ranges.
+	bounds [][2]int
 	matrix   vec.Matrix
 	// filledIn is the round in which the product was last computed.
 	filledIn int
@@ -17,6 +19,9 @@ type windowState struct {
 
 // boundAt evaluates a bound (0 for lo, 1 for hi) of range number k.
 func (e *Evaluator) boundAt(w *windowCode, end, k int) int {
+	if bounds := e.windows[w.id].bounds; k < len(bounds) {
+		return bounds[k][end]
+	}
 	return e.toInt(e.valueAt(w.sum.Args[end], float64(e.whole(w.lo)+k)))
 }
 

@@ -92,7 +92,8 @@ func (h *H) Update(alpha float64, d, g, gPrev []float64, sy, yy float64) {
 	if h.n <= shortLength {
 		*h.shortS(slot), *h.shortY(slot) = short{}, short{}
 	}
-	p := newPair{s: h.s(slot), y: h.y(slot), sy: sy, yy: yy}
+	var p newPair
+	p.s, p.y, p.sy, p.yy = h.s(slot), h.y(slot), sy, yy
 	p.yDy, p.sBs, p.ss = h.passes.storePair(p.s, p.y, alpha, d, g, gPrev, h.diagonal)
 	h.rho[slot], h.header[gammaAt] = rho, gamma
 	switch h.kind {
