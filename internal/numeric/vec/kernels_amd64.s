@@ -8976,7 +8976,7 @@ after1:
 	RET
 
 // func expAVX2(dst []float64, src []float64) int
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV, FMA3
 TEXT ·expAVX2(SB), NOSPLIT, $0-56
 	MOVQ src_len+32(FP), AX
 	XORQ CX, CX
@@ -9354,8 +9354,8 @@ by4x4:
 	JLE          by4x4
 
 after4x4:
-	LEAQ -4(AX), AX
-	CMPQ CX, AX
+	LEAQ -4(AX), SI
+	CMPQ CX, SI
 	JG   after1x4
 
 by1x4:
@@ -9411,16 +9411,97 @@ by1x4:
 	VPADDQ       Y1, Y0, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
 	ADDQ         $0x04, CX
-	CMPQ         CX, AX
+	CMPQ         CX, SI
 	JLE          by1x4
 
 after1x4:
+	LEAQ         -1(AX), SI
+	SUBQ         CX, SI
+	CMPQ         SI, $0x03
+	JAE          afterRest
+	VBROADCASTSD (BX)(CX*8), Y0
+	LEAQ         1(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VANDNPD      Y0, Y1, Y1
+	VBROADCASTSD ·expConstants+0(SB), Y2
+	VCMPPD       $0x16, Y2, Y1, Y1
+	VTESTPD      Y1, Y1
+	JNZ          afterRest
+	VBROADCASTSD ·expConstants+8(SB), Y1
+	VBROADCASTSD ·expConstants+16(SB), Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	VBROADCASTSD ·expConstants+16(SB), Y1
+	VSUBPD       Y1, Y2, Y1
+	VBROADCASTSD ·expConstants+24(SB), Y3
+	VMOVAPD      Y0, Y0
+	VFNMADD231PD Y3, Y1, Y0
+	VBROADCASTSD ·expConstants+32(SB), Y3
+	VMOVAPD      Y0, Y0
+	VFNMADD231PD Y3, Y1, Y0
+	VPSLLQ       $0x34, Y2, Y1
+	VBROADCASTSD ·expSeries+0(SB), Y2
+	VBROADCASTSD ·expSeries+8(SB), Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y0, Y2, Y3
+	VBROADCASTSD ·expSeries+16(SB), Y2
+	VFMADD213PD  Y2, Y0, Y3
+	VBROADCASTSD ·expSeries+24(SB), Y2
+	VFMADD213PD  Y2, Y0, Y3
+	VBROADCASTSD ·expSeries+32(SB), Y2
+	VFMADD213PD  Y2, Y0, Y3
+	VBROADCASTSD ·expSeries+40(SB), Y2
+	VFMADD213PD  Y2, Y0, Y3
+	VBROADCASTSD ·expSeries+48(SB), Y2
+	VFMADD213PD  Y2, Y0, Y3
+	VBROADCASTSD ·expSeries+56(SB), Y2
+	VFMADD213PD  Y2, Y0, Y3
+	VBROADCASTSD ·expSeries+64(SB), Y2
+	VFMADD213PD  Y2, Y0, Y3
+	VBROADCASTSD ·expSeries+72(SB), Y2
+	VFMADD213PD  Y2, Y0, Y3
+	VBROADCASTSD ·expSeries+80(SB), Y2
+	VFMADD213PD  Y2, Y0, Y3
+	VBROADCASTSD ·expSeries+88(SB), Y2
+	VFMADD213PD  Y2, Y0, Y3
+	VMULPD       Y0, Y0, Y2
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y2, Y3, Y0
+	VBROADCASTSD ·expConstants+40(SB), Y2
+	VADDPD       Y2, Y0, Y0
+	VPADDQ       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMOVSD       X0, (DX)(CX*8)
+	LEAQ         1(CX), BX
+	LEAQ         -1(AX), SI
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	VMOVHPD      X0, (DX)(BX*8)
+	LEAQ         2(CX), CX
+	LEAQ         -1(AX), BX
+	CMPQ         CX, BX
+	CMOVQGT      BX, CX
+	VMOVSD       X1, (DX)(CX*8)
+	MOVQ         AX, CX
+
+afterRest:
 	MOVQ CX, ret+48(FP)
 	VZEROUPPER
 	RET
 
 // func tanhAVX2(dst []float64, src []float64) int
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV, FMA3
 TEXT ·tanhAVX2(SB), NOSPLIT, $0-56
 	MOVQ src_len+32(FP), AX
 	XORQ CX, CX
@@ -9789,8 +9870,8 @@ by2x4:
 	JLE          by2x4
 
 after2x4:
-	LEAQ -4(AX), AX
-	CMPQ CX, AX
+	LEAQ -4(AX), SI
+	CMPQ CX, SI
 	JG   after1x4
 
 by1x4:
@@ -9856,16 +9937,107 @@ by1x4:
 	VORPD        Y0, Y1, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
 	ADDQ         $0x04, CX
-	CMPQ         CX, AX
+	CMPQ         CX, SI
 	JLE          by1x4
 
 after1x4:
+	LEAQ         -1(AX), SI
+	SUBQ         CX, SI
+	CMPQ         SI, $0x03
+	JAE          afterRest
+	VBROADCASTSD (BX)(CX*8), Y0
+	LEAQ         1(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD ·tanhConstants+0(SB), Y1
+	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VANDNPD      Y0, Y2, Y2
+	VMINPD       Y2, Y1, Y1
+	VADDPD       Y1, Y1, Y1
+	VBROADCASTSD ·expConstants+8(SB), Y2
+	VBROADCASTSD ·expConstants+16(SB), Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y2, Y1, Y3
+	VBROADCASTSD ·expConstants+16(SB), Y2
+	VSUBPD       Y2, Y3, Y2
+	VBROADCASTSD ·expConstants+24(SB), Y4
+	VMOVAPD      Y1, Y1
+	VFNMADD231PD Y4, Y2, Y1
+	VBROADCASTSD ·expConstants+32(SB), Y4
+	VMOVAPD      Y1, Y1
+	VFNMADD231PD Y4, Y2, Y1
+	VPSLLQ       $0x34, Y3, Y2
+	VBROADCASTSD ·expSeries+0(SB), Y3
+	VBROADCASTSD ·expSeries+8(SB), Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y1, Y3, Y4
+	VBROADCASTSD ·expSeries+16(SB), Y3
+	VFMADD213PD  Y3, Y1, Y4
+	VBROADCASTSD ·expSeries+24(SB), Y3
+	VFMADD213PD  Y3, Y1, Y4
+	VBROADCASTSD ·expSeries+32(SB), Y3
+	VFMADD213PD  Y3, Y1, Y4
+	VBROADCASTSD ·expSeries+40(SB), Y3
+	VFMADD213PD  Y3, Y1, Y4
+	VBROADCASTSD ·expSeries+48(SB), Y3
+	VFMADD213PD  Y3, Y1, Y4
+	VBROADCASTSD ·expSeries+56(SB), Y3
+	VFMADD213PD  Y3, Y1, Y4
+	VBROADCASTSD ·expSeries+64(SB), Y3
+	VFMADD213PD  Y3, Y1, Y4
+	VBROADCASTSD ·expSeries+72(SB), Y3
+	VFMADD213PD  Y3, Y1, Y4
+	VBROADCASTSD ·expSeries+80(SB), Y3
+	VFMADD213PD  Y3, Y1, Y4
+	VBROADCASTSD ·expSeries+88(SB), Y3
+	VFMADD213PD  Y3, Y1, Y4
+	VMULPD       Y1, Y1, Y3
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y3, Y4, Y1
+	VBROADCASTSD ·expConstants+40(SB), Y3
+	VPADDQ       Y2, Y3, Y2
+	VBROADCASTSD ·expConstants+40(SB), Y3
+	VSUBPD       Y3, Y2, Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VBROADCASTSD ·tanhConstants+8(SB), Y1
+	VADDPD       Y1, Y3, Y1
+	VDIVPD       Y1, Y3, Y1
+	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VANDNPD      Y1, Y2, Y1
+	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VANDPD       Y2, Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMOVSD       X0, (DX)(CX*8)
+	LEAQ         1(CX), BX
+	LEAQ         -1(AX), SI
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	VMOVHPD      X0, (DX)(BX*8)
+	LEAQ         2(CX), CX
+	LEAQ         -1(AX), BX
+	CMPQ         CX, BX
+	CMOVQGT      BX, CX
+	VMOVSD       X1, (DX)(CX*8)
+	MOVQ         AX, CX
+
+afterRest:
 	MOVQ CX, ret+48(FP)
 	VZEROUPPER
 	RET
 
 // func logAVX2(dst []float64, src []float64) int
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV, FMA3
 TEXT ·logAVX2(SB), NOSPLIT, $0-56
 	MOVQ src_len+32(FP), AX
 	XORQ CX, CX
@@ -10260,8 +10432,8 @@ by2x4:
 	JLE          by2x4
 
 after2x4:
-	LEAQ -4(AX), AX
-	CMPQ CX, AX
+	LEAQ -4(AX), SI
+	CMPQ CX, SI
 	JG   after1x4
 
 by1x4:
@@ -10327,16 +10499,107 @@ by1x4:
 	VFMADD231PD  Y3, Y2, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
 	ADDQ         $0x04, CX
-	CMPQ         CX, AX
+	CMPQ         CX, SI
 	JLE          by1x4
 
 after1x4:
+	LEAQ         -1(AX), SI
+	SUBQ         CX, SI
+	CMPQ         SI, $0x03
+	JAE          afterRest
+	VBROADCASTSD (BX)(CX*8), Y0
+	LEAQ         1(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD ·logConstants+0(SB), Y1
+	VCMPPD       $0x16, Y0, Y1, Y1
+	VTESTPD      Y1, Y1
+	JNZ          afterRest
+	VBROADCASTSD ·logConstants+8(SB), Y1
+	VCMPPD       $0x16, Y1, Y0, Y1
+	VTESTPD      Y1, Y1
+	JNZ          afterRest
+	VBROADCASTSD ·logConstants+48(SB), Y1
+	VBROADCASTSD ·logConstants+24(SB), Y2
+	VBROADCASTSD ·logConstants+16(SB), Y3
+	VPSUBQ       Y3, Y0, Y3
+	VPADDQ       Y1, Y3, Y3
+	VPSRLQ       $0x34, Y3, Y3
+	VPSRLQ       $0x34, Y1, Y4
+	VPSUBQ       Y4, Y3, Y3
+	VPADDQ       Y2, Y3, Y4
+	VSUBPD       Y2, Y4, Y2
+	VPSLLQ       $0x34, Y3, Y3
+	VPSUBQ       Y3, Y0, Y0
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD ·logConstants+40(SB), Y1
+	VMULPD       Y1, Y2, Y1
+	VBROADCASTSD ·logConstants+56(SB), Y3
+	VADDPD       Y3, Y0, Y3
+	VDIVPD       Y3, Y0, Y3
+	VMULPD       Y3, Y3, Y4
+	VBROADCASTSD ·logSeries+0(SB), Y5
+	VBROADCASTSD ·logSeries+8(SB), Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y4, Y5, Y6
+	VBROADCASTSD ·logSeries+16(SB), Y5
+	VFMADD213PD  Y5, Y4, Y6
+	VBROADCASTSD ·logSeries+24(SB), Y5
+	VFMADD213PD  Y5, Y4, Y6
+	VBROADCASTSD ·logSeries+32(SB), Y5
+	VFMADD213PD  Y5, Y4, Y6
+	VBROADCASTSD ·logSeries+40(SB), Y5
+	VFMADD213PD  Y5, Y4, Y6
+	VBROADCASTSD ·logSeries+48(SB), Y5
+	VFMADD213PD  Y5, Y4, Y6
+	VBROADCASTSD ·logSeries+56(SB), Y5
+	VFMADD213PD  Y5, Y4, Y6
+	VBROADCASTSD ·logSeries+64(SB), Y5
+	VFMADD213PD  Y5, Y4, Y6
+	VBROADCASTSD ·logSeries+72(SB), Y5
+	VFMADD213PD  Y5, Y4, Y6
+	VBROADCASTSD ·logConstants+64(SB), Y5
+	VMULPD       Y5, Y0, Y5
+	VMULPD       Y0, Y5, Y5
+	VMOVAPD      Y5, Y7
+	VFMADD231PD  Y6, Y4, Y7
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y7, Y3, Y1
+	VBROADCASTSD ·logConstants+32(SB), Y3
+	VSUBPD       Y1, Y5, Y1
+	VSUBPD       Y1, Y0, Y0
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y3, Y2, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMOVSD       X0, (DX)(CX*8)
+	LEAQ         1(CX), BX
+	LEAQ         -1(AX), SI
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	VMOVHPD      X0, (DX)(BX*8)
+	LEAQ         2(CX), CX
+	LEAQ         -1(AX), BX
+	CMPQ         CX, BX
+	CMOVQGT      BX, CX
+	VMOVSD       X1, (DX)(CX*8)
+	MOVQ         AX, CX
+
+afterRest:
 	MOVQ CX, ret+48(FP)
 	VZEROUPPER
 	RET
 
 // func log1pAVX2(dst []float64, src []float64) int
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV, FMA3
 TEXT ·log1pAVX2(SB), NOSPLIT, $0-56
 	MOVQ src_len+32(FP), AX
 	XORQ CX, CX
@@ -10628,8 +10891,8 @@ by1x8:
 	JLE          by1x8
 
 after1x8:
-	LEAQ -4(AX), AX
-	CMPQ CX, AX
+	LEAQ -4(AX), SI
+	CMPQ CX, SI
 	JG   after1x4
 
 by1x4:
@@ -10709,16 +10972,121 @@ by1x4:
 	VORPD        Y0, Y1, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
 	ADDQ         $0x04, CX
-	CMPQ         CX, AX
+	CMPQ         CX, SI
 	JLE          by1x4
 
 after1x4:
+	LEAQ         -1(AX), SI
+	SUBQ         CX, SI
+	CMPQ         SI, $0x03
+	JAE          afterRest
+	VBROADCASTSD (BX)(CX*8), Y0
+	LEAQ         1(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD ·logConstants+48(SB), Y1
+	VADDPD       Y0, Y1, Y2
+	VSUBPD       Y1, Y2, Y3
+	VSUBPD       Y3, Y2, Y4
+	VSUBPD       Y4, Y1, Y1
+	VSUBPD       Y3, Y0, Y3
+	VADDPD       Y3, Y1, Y1
+	VBROADCASTSD ·logConstants+0(SB), Y3
+	VCMPPD       $0x16, Y2, Y3, Y3
+	VTESTPD      Y3, Y3
+	JNZ          afterRest
+	VBROADCASTSD ·logConstants+8(SB), Y3
+	VCMPPD       $0x16, Y3, Y2, Y3
+	VTESTPD      Y3, Y3
+	JNZ          afterRest
+	VBROADCASTSD ·logConstants+48(SB), Y3
+	VBROADCASTSD ·logConstants+24(SB), Y4
+	VBROADCASTSD ·logConstants+16(SB), Y5
+	VPSUBQ       Y5, Y2, Y5
+	VPADDQ       Y3, Y5, Y5
+	VPSRLQ       $0x34, Y5, Y5
+	VPSRLQ       $0x34, Y3, Y6
+	VPSUBQ       Y6, Y5, Y5
+	VPADDQ       Y4, Y5, Y6
+	VSUBPD       Y4, Y6, Y4
+	VPSLLQ       $0x34, Y5, Y5
+	VPSUBQ       Y5, Y2, Y5
+	VSUBPD       Y3, Y5, Y3
+	VBROADCASTSD ·logConstants+40(SB), Y5
+	VDIVPD       Y2, Y1, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD ·logConstants+56(SB), Y2
+	VADDPD       Y2, Y3, Y2
+	VDIVPD       Y2, Y3, Y2
+	VMULPD       Y2, Y2, Y5
+	VBROADCASTSD ·logSeries+0(SB), Y6
+	VBROADCASTSD ·logSeries+8(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y5, Y6, Y7
+	VBROADCASTSD ·logSeries+16(SB), Y6
+	VFMADD213PD  Y6, Y5, Y7
+	VBROADCASTSD ·logSeries+24(SB), Y6
+	VFMADD213PD  Y6, Y5, Y7
+	VBROADCASTSD ·logSeries+32(SB), Y6
+	VFMADD213PD  Y6, Y5, Y7
+	VBROADCASTSD ·logSeries+40(SB), Y6
+	VFMADD213PD  Y6, Y5, Y7
+	VBROADCASTSD ·logSeries+48(SB), Y6
+	VFMADD213PD  Y6, Y5, Y7
+	VBROADCASTSD ·logSeries+56(SB), Y6
+	VFMADD213PD  Y6, Y5, Y7
+	VBROADCASTSD ·logSeries+64(SB), Y6
+	VFMADD213PD  Y6, Y5, Y7
+	VBROADCASTSD ·logSeries+72(SB), Y6
+	VFMADD213PD  Y6, Y5, Y7
+	VBROADCASTSD ·logConstants+64(SB), Y6
+	VMULPD       Y6, Y3, Y6
+	VMULPD       Y3, Y6, Y6
+	VMOVAPD      Y6, Y8
+	VFMADD231PD  Y7, Y5, Y8
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y8, Y2, Y1
+	VBROADCASTSD ·logConstants+32(SB), Y2
+	VSUBPD       Y1, Y6, Y1
+	VSUBPD       Y1, Y3, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y2, Y4, Y1
+	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VANDNPD      Y1, Y2, Y1
+	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VANDPD       Y2, Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMOVSD       X0, (DX)(CX*8)
+	LEAQ         1(CX), BX
+	LEAQ         -1(AX), SI
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	VMOVHPD      X0, (DX)(BX*8)
+	LEAQ         2(CX), CX
+	LEAQ         -1(AX), BX
+	CMPQ         CX, BX
+	CMOVQGT      BX, CX
+	VMOVSD       X1, (DX)(CX*8)
+	MOVQ         AX, CX
+
+afterRest:
 	MOVQ CX, ret+48(FP)
 	VZEROUPPER
 	RET
 
 // func atanAVX2(dst []float64, src []float64) int
-// Requires: AVX, AVX512DQ, AVX512F, FMA3
+// Requires: AVX, AVX512DQ, AVX512F, CMOV, FMA3
 TEXT ·atanAVX2(SB), NOSPLIT, $0-56
 	MOVQ src_len+32(FP), AX
 	XORQ CX, CX
@@ -11276,8 +11644,8 @@ by2x4:
 	JLE          by2x4
 
 after2x4:
-	LEAQ -4(AX), AX
-	CMPQ CX, AX
+	LEAQ -4(AX), SI
+	CMPQ CX, SI
 	JG   after1x4
 
 by1x4:
@@ -11368,17 +11736,133 @@ by1x4:
 	VORPD        Y0, Y1, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
 	ADDQ         $0x04, CX
-	CMPQ         CX, AX
+	CMPQ         CX, SI
 	JLE          by1x4
 
 after1x4:
+	LEAQ         -1(AX), SI
+	SUBQ         CX, SI
+	CMPQ         SI, $0x03
+	JAE          afterRest
+	VBROADCASTSD (BX)(CX*8), Y0
+	LEAQ         1(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VANDNPD      Y0, Y1, Y1
+	VBROADCASTSD ·logConstants+48(SB), Y2
+	VADDPD       Y1, Y1, Y3
+	VCMPPD       $0x01, Y2, Y3, Y3
+	VBROADCASTSD ·logConstants+56(SB), Y4
+	VCMPPD       $0x01, Y1, Y4, Y4
+	VBROADCASTSD ·bitMasks+0(SB), Y5
+	VSUBPD       Y2, Y5, Y5
+	VSUBPD       Y2, Y1, Y6
+	VBLENDVPD    Y4, Y5, Y6, Y5
+	VBLENDVPD    Y3, Y1, Y5, Y5
+	VADDPD       Y2, Y1, Y6
+	VBLENDVPD    Y4, Y1, Y6, Y1
+	VBLENDVPD    Y3, Y2, Y1, Y1
+	VDIVPD       Y1, Y5, Y1
+	VANDNPD      Y2, Y3, Y3
+	VANDPD       Y4, Y2, Y2
+	VADDPD       Y2, Y3, Y2
+	VMULPD       Y1, Y1, Y3
+	VBROADCASTSD ·atanSeries+0(SB), Y4
+	VBROADCASTSD ·atanSeries+8(SB), Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y3, Y4, Y5
+	VBROADCASTSD ·atanSeries+16(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+24(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+32(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+40(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+48(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+56(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+64(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+72(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+80(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+88(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+96(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+104(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+112(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+120(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+128(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+136(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+144(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+152(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+160(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+168(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+176(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+184(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VBROADCASTSD ·atanSeries+192(SB), Y4
+	VFMADD213PD  Y4, Y3, Y5
+	VMULPD       Y3, Y1, Y3
+	VBROADCASTSD ·atanConstants+8(SB), Y4
+	VMULPD       Y4, Y2, Y4
+	VMOVAPD      Y4, Y4
+	VFMADD231PD  Y3, Y5, Y4
+	VBROADCASTSD ·atanConstants+0(SB), Y3
+	VADDPD       Y4, Y1, Y1
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y3, Y2, Y1
+	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VANDNPD      Y1, Y2, Y1
+	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VANDPD       Y2, Y0, Y0
+	VORPD        Y0, Y1, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMOVSD       X0, (DX)(CX*8)
+	LEAQ         1(CX), BX
+	LEAQ         -1(AX), SI
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	VMOVHPD      X0, (DX)(BX*8)
+	LEAQ         2(CX), CX
+	LEAQ         -1(AX), BX
+	CMPQ         CX, BX
+	CMOVQGT      BX, CX
+	VMOVSD       X1, (DX)(CX*8)
+	MOVQ         AX, CX
+
+afterRest:
 	MOVQ CX, ret+48(FP)
 	VZEROUPPER
 	RET
 
 // func tanAVX2(dst []float64, src []float64) int
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·tanAVX2(SB), NOSPLIT, $32-56
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV, FMA3
+TEXT ·tanAVX2(SB), NOSPLIT, $64-56
 	MOVQ src_len+32(FP), AX
 	XORQ CX, CX
 	MOVQ dst_base+0(FP), DX
@@ -12569,8 +13053,8 @@ reduced1x8:
 	JLE          by1x8
 
 after1x8:
-	LEAQ -4(AX), AX
-	CMPQ CX, AX
+	LEAQ -4(AX), SI
+	CMPQ CX, SI
 	JG   after1x4
 
 by1x4:
@@ -12619,22 +13103,22 @@ huge1x4:
 	VBROADCASTSD   ·hugeConstants+16(SB), Y3
 	VPSUBQ         Y3, Y2, Y5
 	VPSRLQ         $0x06, Y5, Y2
-	LEAQ           ·twoOverPi+0(SB), SI
+	LEAQ           ·twoOverPi+0(SB), DI
 	VMOVUPD        Y2, (SP)
-	MOVQ           (SP), DI
-	MOVQ           8(SP), R8
-	MOVQ           16(SP), R9
-	MOVQ           24(SP), R10
-	VBROADCASTF128 (SI)(DI*8), Y2
-	VINSERTF128    $0x01, (SI)(R9*8), Y2, Y2
-	VBROADCASTF128 (SI)(R8*8), Y4
-	VINSERTF128    $0x01, (SI)(R10*8), Y4, Y4
+	MOVQ           (SP), R8
+	MOVQ           8(SP), R9
+	MOVQ           16(SP), R10
+	MOVQ           24(SP), R11
+	VBROADCASTF128 (DI)(R8*8), Y2
+	VINSERTF128    $0x01, (DI)(R10*8), Y2, Y2
+	VBROADCASTF128 (DI)(R9*8), Y4
+	VINSERTF128    $0x01, (DI)(R11*8), Y4, Y4
 	VUNPCKLPD      Y4, Y2, Y3
 	VUNPCKHPD      Y4, Y2, Y6
-	VBROADCASTF128 16(SI)(DI*8), Y4
-	VINSERTF128    $0x01, 16(SI)(R9*8), Y4, Y4
-	VBROADCASTF128 16(SI)(R8*8), Y7
-	VINSERTF128    $0x01, 16(SI)(R10*8), Y7, Y7
+	VBROADCASTF128 16(DI)(R8*8), Y4
+	VINSERTF128    $0x01, 16(DI)(R10*8), Y4, Y4
+	VBROADCASTF128 16(DI)(R9*8), Y7
+	VINSERTF128    $0x01, 16(DI)(R11*8), Y7, Y7
 	VUNPCKLPD      Y7, Y4, Y2
 	VUNPCKHPD      Y7, Y4, Y4
 	VPSLLQ         $0x3a, Y5, Y5
@@ -12904,16 +13388,375 @@ reduced1x4:
 	VXORPD       Y0, Y1, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
 	ADDQ         $0x04, CX
-	CMPQ         CX, AX
+	CMPQ         CX, SI
 	JLE          by1x4
 
 after1x4:
+	LEAQ         -1(AX), SI
+	SUBQ         CX, SI
+	CMPQ         SI, $0x03
+	JAE          afterRest
+	VBROADCASTSD (BX)(CX*8), Y0
+	LEAQ         1(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VANDNPD      Y0, Y1, Y1
+	VBROADCASTSD ·trigConstants+0(SB), Y2
+	VCMPPD       $0x16, Y2, Y1, Y1
+	VTESTPD      Y1, Y1
+	JNZ          hugeRest
+	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VANDNPD      Y0, Y1, Y1
+	VBROADCASTSD ·trigConstants+8(SB), Y2
+	VBROADCASTSD ·trigConstants+16(SB), Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y2, Y1, Y3
+	VBROADCASTSD ·trigConstants+16(SB), Y2
+	VSUBPD       Y2, Y3, Y2
+	VBROADCASTSD ·trigConstants+24(SB), Y4
+	VMOVAPD      Y1, Y1
+	VFNMADD231PD Y4, Y2, Y1
+	VBROADCASTSD ·trigConstants+32(SB), Y4
+	VMULPD       Y4, Y2, Y4
+	VSUBPD       Y4, Y1, Y5
+	VSUBPD       Y5, Y1, Y1
+	VSUBPD       Y4, Y1, Y1
+	VBROADCASTSD ·trigConstants+32(SB), Y6
+	VMOVAPD      Y4, Y4
+	VFMSUB231PD  Y6, Y2, Y4
+	VSUBPD       Y4, Y1, Y1
+	VBROADCASTSD ·trigConstants+40(SB), Y4
+	VMOVAPD      Y1, Y1
+	VFNMADD231PD Y4, Y2, Y1
+	JMP          reducedRest
+
+hugeRest:
+	VBROADCASTSD   ·bitMasks+8(SB), Y1
+	VANDNPD        Y0, Y1, Y1
+	VBROADCASTSD   ·hugeConstants+80(SB), Y2
+	VCMPPD         $0x16, Y2, Y1, Y2
+	VTESTPD        Y2, Y2
+	JNZ            afterRest
+	VBROADCASTSD   ·trigConstants+0(SB), Y2
+	VMAXPD         Y2, Y1, Y1
+	VPSRLQ         $0x34, Y1, Y2
+	VBROADCASTSD   ·hugeConstants+16(SB), Y3
+	VPSUBQ         Y3, Y2, Y5
+	VPSRLQ         $0x06, Y5, Y2
+	LEAQ           ·twoOverPi+0(SB), BX
+	VMOVUPD        Y2, 32(SP)
+	MOVQ           32(SP), SI
+	MOVQ           40(SP), DI
+	MOVQ           48(SP), R8
+	MOVQ           56(SP), R9
+	VBROADCASTF128 (BX)(SI*8), Y2
+	VINSERTF128    $0x01, (BX)(R8*8), Y2, Y2
+	VBROADCASTF128 (BX)(DI*8), Y4
+	VINSERTF128    $0x01, (BX)(R9*8), Y4, Y4
+	VUNPCKLPD      Y4, Y2, Y3
+	VUNPCKHPD      Y4, Y2, Y6
+	VBROADCASTF128 16(BX)(SI*8), Y4
+	VINSERTF128    $0x01, 16(BX)(R8*8), Y4, Y4
+	VBROADCASTF128 16(BX)(DI*8), Y7
+	VINSERTF128    $0x01, 16(BX)(R9*8), Y7, Y7
+	VUNPCKLPD      Y7, Y4, Y2
+	VUNPCKHPD      Y7, Y4, Y4
+	VPSLLQ         $0x3a, Y5, Y5
+	VPSRLQ         $0x3a, Y5, Y5
+	VPSLLVQ        Y5, Y3, Y3
+	VBROADCASTSD   ·hugeConstants+24(SB), Y7
+	VPSUBQ         Y5, Y7, Y7
+	VPSRLVQ        Y7, Y6, Y7
+	VORPD          Y7, Y3, Y3
+	VPSLLVQ        Y5, Y6, Y6
+	VBROADCASTSD   ·hugeConstants+24(SB), Y7
+	VPSUBQ         Y5, Y7, Y7
+	VPSRLVQ        Y7, Y2, Y7
+	VORPD          Y7, Y6, Y6
+	VPSLLVQ        Y5, Y2, Y2
+	VBROADCASTSD   ·hugeConstants+24(SB), Y7
+	VPSUBQ         Y5, Y7, Y5
+	VPSRLVQ        Y5, Y4, Y4
+	VORPD          Y4, Y2, Y4
+	VBROADCASTSD   ·hugeConstants+0(SB), Y2
+	VANDPD         Y2, Y1, Y2
+	VBROADCASTSD   ·hugeConstants+8(SB), Y5
+	VORPD          Y5, Y2, Y2
+	VPSRLQ         $0x20, Y2, Y5
+	VBROADCASTSD   ·bitMasks+0(SB), Y2
+	VPMULUDQ       Y4, Y1, Y7
+	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VANDPD         Y8, Y7, Y8
+	VPADDQ         Y2, Y8, Y2
+	VPSRLQ         $0x20, Y7, Y7
+	VPMULUDQ       Y4, Y5, Y8
+	VPADDQ         Y8, Y7, Y7
+	VPSRLQ         $0x20, Y2, Y8
+	VPADDQ         Y8, Y7, Y7
+	VPSRLQ         $0x20, Y4, Y4
+	VPMULUDQ       Y4, Y1, Y8
+	VBROADCASTSD   ·bitMasks+16(SB), Y9
+	VANDPD         Y9, Y8, Y9
+	VPADDQ         Y7, Y9, Y7
+	VPSRLQ         $0x20, Y8, Y8
+	VPMULUDQ       Y4, Y5, Y4
+	VPADDQ         Y4, Y8, Y4
+	VPSRLQ         $0x20, Y7, Y8
+	VPADDQ         Y8, Y4, Y4
+	VPSLLQ         $0x20, Y7, Y7
+	VPBLENDD       $0x55, Y2, Y7, Y2
+	VPMULUDQ       Y6, Y1, Y7
+	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VANDPD         Y8, Y7, Y8
+	VPADDQ         Y4, Y8, Y4
+	VPSRLQ         $0x20, Y7, Y7
+	VPMULUDQ       Y6, Y5, Y8
+	VPADDQ         Y8, Y7, Y7
+	VPSRLQ         $0x20, Y4, Y8
+	VPADDQ         Y8, Y7, Y7
+	VPSRLQ         $0x20, Y6, Y6
+	VPMULUDQ       Y6, Y1, Y8
+	VBROADCASTSD   ·bitMasks+16(SB), Y9
+	VANDPD         Y9, Y8, Y9
+	VPADDQ         Y7, Y9, Y7
+	VPSRLQ         $0x20, Y8, Y8
+	VPMULUDQ       Y6, Y5, Y6
+	VPADDQ         Y6, Y8, Y6
+	VPSRLQ         $0x20, Y7, Y8
+	VPADDQ         Y8, Y6, Y6
+	VPSLLQ         $0x20, Y7, Y7
+	VPBLENDD       $0x55, Y4, Y7, Y4
+	VPMULUDQ       Y3, Y1, Y7
+	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VANDPD         Y8, Y7, Y8
+	VPADDQ         Y6, Y8, Y6
+	VPSRLQ         $0x20, Y7, Y7
+	VPMULUDQ       Y3, Y5, Y8
+	VPADDQ         Y8, Y7, Y7
+	VPSRLQ         $0x20, Y6, Y8
+	VPADDQ         Y8, Y7, Y7
+	VPSRLQ         $0x20, Y3, Y3
+	VPMULUDQ       Y3, Y1, Y1
+	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VANDPD         Y8, Y1, Y8
+	VPADDQ         Y7, Y8, Y7
+	VPSRLQ         $0x20, Y1, Y1
+	VPMULUDQ       Y3, Y5, Y3
+	VPADDQ         Y3, Y1, Y1
+	VPSRLQ         $0x20, Y7, Y3
+	VPADDQ         Y3, Y1, Y1
+	VPSLLQ         $0x20, Y7, Y1
+	VPBLENDD       $0x55, Y6, Y1, Y3
+	VPSLLQ         $0x02, Y3, Y1
+	VPSRLQ         $0x3e, Y4, Y5
+	VORPD          Y5, Y1, Y1
+	VPSLLQ         $0x02, Y4, Y4
+	VPSRLQ         $0x3e, Y2, Y2
+	VORPD          Y2, Y4, Y4
+	VBROADCASTSD   ·bitMasks+0(SB), Y2
+	VPSRLQ         $0x3f, Y1, Y5
+	VPSUBQ         Y5, Y2, Y2
+	VPSRLQ         $0x3e, Y3, Y3
+	VPSUBQ         Y2, Y3, Y3
+	VXORPD         Y2, Y1, Y1
+	VXORPD         Y2, Y4, Y4
+	VPSRLQ         $0x0b, Y1, Y5
+	VBROADCASTSD   ·hugeConstants+32(SB), Y6
+	VORPD          Y6, Y5, Y5
+	VBROADCASTSD   ·hugeConstants+32(SB), Y6
+	VSUBPD         Y6, Y5, Y5
+	VBROADCASTSD   ·trigConstants+48(SB), Y6
+	VCMPPD         $0x16, Y5, Y6, Y6
+	VTESTPD        Y6, Y6
+	JNZ            afterRest
+	VPSRLQ         $0x34, Y5, Y5
+	VBROADCASTSD   ·hugeConstants+64(SB), Y6
+	VPSUBQ         Y5, Y6, Y6
+	VPSLLVQ        Y6, Y1, Y1
+	VBROADCASTSD   ·hugeConstants+24(SB), Y7
+	VPSUBQ         Y6, Y7, Y7
+	VPSRLVQ        Y7, Y4, Y7
+	VORPD          Y7, Y1, Y1
+	VPSLLVQ        Y6, Y4, Y4
+	VPSLLQ         $0x34, Y5, Y5
+	VBROADCASTSD   ·hugeConstants+56(SB), Y6
+	VMULPD         Y6, Y5, Y5
+	VPSLLQ         $0x3f, Y2, Y2
+	VORPD          Y2, Y5, Y5
+	VPSRLQ         $0x0b, Y1, Y2
+	VPSRLQ         $0x20, Y2, Y6
+	VBROADCASTSD   ·hugeConstants+40(SB), Y7
+	VORPD          Y7, Y6, Y6
+	VBROADCASTSD   ·hugeConstants+48(SB), Y7
+	VSUBPD         Y7, Y6, Y6
+	VBROADCASTSD   ·hugeConstants+32(SB), Y7
+	VPBLENDD       $0x55, Y2, Y7, Y2
+	VADDPD         Y2, Y6, Y2
+	VMULPD         Y5, Y2, Y2
+	VPSLLQ         $0x35, Y1, Y1
+	VPSRLQ         $0x0b, Y1, Y1
+	VPSRLQ         $0x16, Y4, Y4
+	VORPD          Y4, Y1, Y1
+	VPSRLQ         $0x20, Y1, Y4
+	VBROADCASTSD   ·hugeConstants+40(SB), Y6
+	VORPD          Y6, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+48(SB), Y6
+	VSUBPD         Y6, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+32(SB), Y6
+	VPBLENDD       $0x55, Y1, Y6, Y1
+	VADDPD         Y1, Y4, Y1
+	VBROADCASTSD   ·hugeConstants+72(SB), Y4
+	VMULPD         Y4, Y5, Y4
+	VMULPD         Y4, Y1, Y4
+	VBROADCASTSD   ·trigConstants+24(SB), Y1
+	VMULPD         Y1, Y2, Y5
+	VBROADCASTSD   ·trigConstants+24(SB), Y6
+	VBROADCASTSD   ·trigConstants+24(SB), Y1
+	VMOVAPD        Y5, Y7
+	VFMSUB231PD    Y1, Y2, Y7
+	VMOVAPD        Y7, Y1
+	VFMADD231PD    Y6, Y4, Y1
+	VBROADCASTSD   ·trigConstants+32(SB), Y4
+	VMOVAPD        Y1, Y1
+	VFMADD231PD    Y4, Y2, Y1
+	VBROADCASTSD   ·bitMasks+8(SB), Y2
+	VANDNPD        Y0, Y2, Y2
+	VBROADCASTSD   ·trigConstants+8(SB), Y4
+	VBROADCASTSD   ·trigConstants+16(SB), Y6
+	VMOVAPD        Y6, Y7
+	VFMADD231PD    Y4, Y2, Y7
+	VBROADCASTSD   ·trigConstants+16(SB), Y4
+	VSUBPD         Y4, Y7, Y4
+	VBROADCASTSD   ·trigConstants+24(SB), Y6
+	VMOVAPD        Y2, Y2
+	VFNMADD231PD   Y6, Y4, Y2
+	VBROADCASTSD   ·trigConstants+32(SB), Y6
+	VMULPD         Y6, Y4, Y8
+	VSUBPD         Y8, Y2, Y6
+	VSUBPD         Y6, Y2, Y2
+	VSUBPD         Y8, Y2, Y2
+	VBROADCASTSD   ·trigConstants+32(SB), Y9
+	VMOVAPD        Y8, Y8
+	VFMSUB231PD    Y9, Y4, Y8
+	VSUBPD         Y8, Y2, Y2
+	VBROADCASTSD   ·trigConstants+40(SB), Y8
+	VMOVAPD        Y2, Y2
+	VFNMADD231PD   Y8, Y4, Y2
+	VBROADCASTSD   ·bitMasks+8(SB), Y4
+	VANDNPD        Y0, Y4, Y4
+	VBROADCASTSD   ·trigConstants+0(SB), Y8
+	VCMPPD         $0x16, Y8, Y4, Y4
+	VBLENDVPD      Y4, Y3, Y7, Y3
+	VMOVAPD        Y3, Y3
+	VBLENDVPD      Y4, Y5, Y6, Y5
+	VMOVAPD        Y5, Y5
+	VBLENDVPD      Y4, Y1, Y2, Y1
+	VMOVAPD        Y1, Y1
+
+reducedRest:
+	VMULPD       Y5, Y5, Y2
+	VBROADCASTSD ·trigConstants+56(SB), Y4
+	VBROADCASTSD ·trigConstants+48(SB), Y6
+	VMOVAPD      Y6, Y6
+	VFNMADD231PD Y4, Y2, Y6
+	VBROADCASTSD ·sinSeries+0(SB), Y4
+	VBROADCASTSD ·sinSeries+8(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y2, Y4, Y7
+	VBROADCASTSD ·sinSeries+16(SB), Y4
+	VFMADD213PD  Y4, Y2, Y7
+	VBROADCASTSD ·sinSeries+24(SB), Y4
+	VFMADD213PD  Y4, Y2, Y7
+	VBROADCASTSD ·sinSeries+32(SB), Y4
+	VFMADD213PD  Y4, Y2, Y7
+	VBROADCASTSD ·sinSeries+40(SB), Y4
+	VFMADD213PD  Y4, Y2, Y7
+	VBROADCASTSD ·sinSeries+48(SB), Y4
+	VFMADD213PD  Y4, Y2, Y7
+	VBROADCASTSD ·sinSeries+56(SB), Y4
+	VFMADD213PD  Y4, Y2, Y7
+	VMULPD       Y2, Y5, Y4
+	VMULPD       Y6, Y1, Y8
+	VMOVAPD      Y8, Y8
+	VFMADD231PD  Y4, Y7, Y8
+	VBROADCASTSD ·trigConstants+56(SB), Y4
+	VBROADCASTSD ·trigConstants+48(SB), Y7
+	VSUBPD       Y6, Y7, Y7
+	VMOVAPD      Y7, Y7
+	VFNMADD231PD Y4, Y2, Y7
+	VMOVAPD      Y7, Y4
+	VFNMADD231PD Y1, Y5, Y4
+	VBROADCASTSD ·cosSeries+0(SB), Y1
+	VBROADCASTSD ·cosSeries+8(SB), Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y2, Y1, Y7
+	VBROADCASTSD ·cosSeries+16(SB), Y1
+	VFMADD213PD  Y1, Y2, Y7
+	VBROADCASTSD ·cosSeries+24(SB), Y1
+	VFMADD213PD  Y1, Y2, Y7
+	VBROADCASTSD ·cosSeries+32(SB), Y1
+	VFMADD213PD  Y1, Y2, Y7
+	VBROADCASTSD ·cosSeries+40(SB), Y1
+	VFMADD213PD  Y1, Y2, Y7
+	VBROADCASTSD ·cosSeries+48(SB), Y1
+	VFMADD213PD  Y1, Y2, Y7
+	VMULPD       Y2, Y2, Y1
+	VMOVAPD      Y4, Y2
+	VFMADD231PD  Y1, Y7, Y2
+	VADDPD       Y8, Y5, Y1
+	VADDPD       Y2, Y6, Y4
+	VSUBPD       Y1, Y5, Y5
+	VADDPD       Y8, Y5, Y5
+	VSUBPD       Y4, Y6, Y6
+	VADDPD       Y2, Y6, Y2
+	VPSLLQ       $0x3f, Y3, Y3
+	VBLENDVPD    Y3, Y4, Y1, Y6
+	VBLENDVPD    Y3, Y1, Y4, Y1
+	VDIVPD       Y1, Y6, Y4
+	VMOVAPD      Y6, Y6
+	VFNMADD231PD Y1, Y4, Y6
+	VBLENDVPD    Y3, Y2, Y5, Y7
+	VADDPD       Y7, Y6, Y6
+	VBLENDVPD    Y3, Y5, Y2, Y2
+	VMOVAPD      Y6, Y5
+	VFNMADD231PD Y2, Y4, Y5
+	VDIVPD       Y1, Y5, Y1
+	VADDPD       Y1, Y4, Y1
+	VXORPD       Y0, Y3, Y0
+	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VANDPD       Y2, Y0, Y0
+	VXORPD       Y0, Y1, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMOVSD       X0, (DX)(CX*8)
+	LEAQ         1(CX), BX
+	LEAQ         -1(AX), SI
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	VMOVHPD      X0, (DX)(BX*8)
+	LEAQ         2(CX), CX
+	LEAQ         -1(AX), BX
+	CMPQ         CX, BX
+	CMOVQGT      BX, CX
+	VMOVSD       X1, (DX)(CX*8)
+	MOVQ         AX, CX
+
+afterRest:
 	MOVQ CX, ret+48(FP)
 	VZEROUPPER
 	RET
 
 // func powAVX2(dst []float64, x *float64, y *float64, xMask int, yMask int) int
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV, FMA3
 TEXT ·powAVX2(SB), NOSPLIT, $0-64
 	MOVQ dst_len+8(FP), AX
 	XORQ CX, CX
@@ -12929,18 +13772,24 @@ TEXT ·powAVX2(SB), NOSPLIT, $0-64
 	JG   after4x8
 
 by4x8:
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z0
-	VMOVUPD      64(DI)(R10*8), Z1
-	VMOVUPD      128(DI)(R10*8), Z2
-	VMOVUPD      192(DI)(R10*8), Z3
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z4
-	VMOVUPD      64(DI)(R10*8), Z5
-	VMOVUPD      128(DI)(R10*8), Z6
-	VMOVUPD      192(DI)(R10*8), Z7
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z0
+	VMOVUPD      64(R10)(CX*8), Z1
+	VMOVUPD      128(R10)(CX*8), Z2
+	VMOVUPD      192(R10)(CX*8), Z3
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z4
+	VMOVUPD      64(R10)(CX*8), Z5
+	VMOVUPD      128(R10)(CX*8), Z6
+	VMOVUPD      192(R10)(CX*8), Z7
 	VRNDSCALEPD  $0x09, Z4, Z4
 	VRNDSCALEPD  $0x09, Z5, Z5
 	VRNDSCALEPD  $0x09, Z6, Z6
@@ -12959,12 +13808,15 @@ by4x8:
 	VPMOVQ2M     Z0, K1
 	KORTESTB     K1, K1
 	JNZ          whole4x8
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z0
-	VMOVUPD      64(DI)(R10*8), Z1
-	VMOVUPD      128(DI)(R10*8), Z2
-	VMOVUPD      192(DI)(R10*8), Z3
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z0
+	VMOVUPD      64(R10)(CX*8), Z1
+	VMOVUPD      128(R10)(CX*8), Z2
+	VMOVUPD      192(R10)(CX*8), Z3
 	VBROADCASTSD ·logConstants+64(SB), Z4
 	VCMPPD       $0x00, Z4, Z0, K1
 	VPMOVM2Q     K1, Z0
@@ -12980,12 +13832,15 @@ by4x8:
 	VPMOVQ2M     Z0, K1
 	KORTESTB     K1, K1
 	JNZ          after4x8
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z0
-	VMOVUPD      64(BX)(R10*8), Z1
-	VMOVUPD      128(BX)(R10*8), Z2
-	VMOVUPD      192(BX)(R10*8), Z3
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z0
+	VMOVUPD      64(R10)(CX*8), Z1
+	VMOVUPD      128(R10)(CX*8), Z2
+	VMOVUPD      192(R10)(CX*8), Z3
 	VBROADCASTSD ·bitMasks+0(SB), Z4
 	VCMPPD       $0x01, Z4, Z0, K1
 	VPMOVM2Q     K1, Z0
@@ -12995,12 +13850,15 @@ by4x8:
 	VPMOVM2Q     K1, Z2
 	VCMPPD       $0x01, Z4, Z3, K1
 	VPMOVM2Q     K1, Z3
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z4
-	VMOVUPD      64(BX)(R10*8), Z5
-	VMOVUPD      128(BX)(R10*8), Z6
-	VMOVUPD      192(BX)(R10*8), Z7
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z4
+	VMOVUPD      64(R10)(CX*8), Z5
+	VMOVUPD      128(R10)(CX*8), Z6
+	VMOVUPD      192(R10)(CX*8), Z7
 	VBROADCASTSD ·bitMasks+0(SB), Z8
 	VCMPPD       $0x00, Z8, Z4, K1
 	VPMOVM2Q     K1, Z4
@@ -13011,12 +13869,15 @@ by4x8:
 	VCMPPD       $0x00, Z8, Z7, K1
 	VPMOVM2Q     K1, Z7
 	VBROADCASTSD ·bitMasks+0(SB), Z8
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z9
-	VMOVUPD      64(DI)(R10*8), Z10
-	VMOVUPD      128(DI)(R10*8), Z11
-	VMOVUPD      192(DI)(R10*8), Z12
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z9
+	VMOVUPD      64(R10)(CX*8), Z10
+	VMOVUPD      128(R10)(CX*8), Z11
+	VMOVUPD      192(R10)(CX*8), Z12
 	VCMPPD       $0x01, Z9, Z8, K1
 	VPMOVM2Q     K1, Z9
 	VCMPPD       $0x01, Z10, Z8, K1
@@ -13034,12 +13895,15 @@ by4x8:
 	VORPD        Z6, Z2, Z2
 	VORPD        Z7, Z3, Z3
 	VBROADCASTSD ·logConstants+48(SB), Z4
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z5
-	VMOVUPD      64(BX)(R10*8), Z6
-	VMOVUPD      128(BX)(R10*8), Z7
-	VMOVUPD      192(BX)(R10*8), Z8
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z5
+	VMOVUPD      64(R10)(CX*8), Z6
+	VMOVUPD      128(R10)(CX*8), Z7
+	VMOVUPD      192(R10)(CX*8), Z8
 	VPSRAQ       $0x3f, Z0, Z0
 	VPSRAQ       $0x3f, Z1, Z1
 	VPSRAQ       $0x3f, Z2, Z2
@@ -13336,12 +14200,15 @@ by4x8:
 	VADDPD       Z1, Z13, Z1
 	VADDPD       Z2, Z14, Z2
 	VADDPD       Z3, Z15, Z3
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z8
-	VMOVUPD      64(DI)(R10*8), Z9
-	VMOVUPD      128(DI)(R10*8), Z10
-	VMOVUPD      192(DI)(R10*8), Z11
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z8
+	VMOVUPD      64(R10)(CX*8), Z9
+	VMOVUPD      128(R10)(CX*8), Z10
+	VMOVUPD      192(R10)(CX*8), Z11
 	VMULPD       Z4, Z8, Z12
 	VMULPD       Z5, Z9, Z13
 	VMULPD       Z6, Z10, Z14
@@ -13504,12 +14371,15 @@ by4x8:
 	VPADDQ       Z5, Z0, Z0
 	VPADDQ       Z6, Z1, Z1
 	VPADDQ       Z4, Z2, Z2
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z4
-	VMOVUPD      64(BX)(R10*8), Z5
-	VMOVUPD      128(BX)(R10*8), Z6
-	VMOVUPD      192(BX)(R10*8), Z7
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z4
+	VMOVUPD      64(R10)(CX*8), Z5
+	VMOVUPD      128(R10)(CX*8), Z6
+	VMOVUPD      192(R10)(CX*8), Z7
 	VBROADCASTSD ·bitMasks+0(SB), Z8
 	VCMPPD       $0x00, Z8, Z4, K1
 	VPMOVM2Q     K1, Z4
@@ -13520,12 +14390,15 @@ by4x8:
 	VCMPPD       $0x00, Z8, Z7, K1
 	VPMOVM2Q     K1, Z7
 	VBROADCASTSD ·bitMasks+0(SB), Z8
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z9
-	VMOVUPD      64(DI)(R10*8), Z10
-	VMOVUPD      128(DI)(R10*8), Z11
-	VMOVUPD      192(DI)(R10*8), Z12
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z9
+	VMOVUPD      64(R10)(CX*8), Z10
+	VMOVUPD      128(R10)(CX*8), Z11
+	VMOVUPD      192(R10)(CX*8), Z12
 	VCMPPD       $0x01, Z9, Z8, K1
 	VPMOVM2Q     K1, Z9
 	VCMPPD       $0x01, Z10, Z8, K1
@@ -13542,12 +14415,15 @@ by4x8:
 	VANDNPD      Z0, Z5, Z0
 	VANDNPD      Z1, Z6, Z1
 	VANDNPD      Z2, Z7, Z2
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z4
-	VMOVUPD      64(BX)(R10*8), Z5
-	VMOVUPD      128(BX)(R10*8), Z6
-	VMOVUPD      192(BX)(R10*8), Z7
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z4
+	VMOVUPD      64(R10)(CX*8), Z5
+	VMOVUPD      128(R10)(CX*8), Z6
+	VMOVUPD      192(R10)(CX*8), Z7
 	VBROADCASTSD ·bitMasks+0(SB), Z8
 	VCMPPD       $0x01, Z8, Z4, K1
 	VPMOVM2Q     K1, Z4
@@ -13569,18 +14445,24 @@ by4x8:
 
 whole4x8:
 	VBROADCASTSD ·bitMasks+8(SB), Z0
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z1
-	VMOVUPD      64(DI)(R10*8), Z2
-	VMOVUPD      128(DI)(R10*8), Z3
-	VMOVUPD      192(DI)(R10*8), Z4
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z5
-	VMOVUPD      64(DI)(R10*8), Z6
-	VMOVUPD      128(DI)(R10*8), Z7
-	VMOVUPD      192(DI)(R10*8), Z8
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z1
+	VMOVUPD      64(R10)(CX*8), Z2
+	VMOVUPD      128(R10)(CX*8), Z3
+	VMOVUPD      192(R10)(CX*8), Z4
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z5
+	VMOVUPD      64(R10)(CX*8), Z6
+	VMOVUPD      128(R10)(CX*8), Z7
+	VMOVUPD      192(R10)(CX*8), Z8
 	VRNDSCALEPD  $0x09, Z5, Z5
 	VRNDSCALEPD  $0x09, Z6, Z6
 	VRNDSCALEPD  $0x09, Z7, Z7
@@ -13603,18 +14485,24 @@ whole4x8:
 	VPMOVQ2M     Z0, K1
 	KORTESTB     K1, K1
 	JNZ          after4x8
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z0
-	VMOVUPD      64(BX)(R10*8), Z1
-	VMOVUPD      128(BX)(R10*8), Z2
-	VMOVUPD      192(BX)(R10*8), Z3
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z4
-	VMOVUPD      64(DI)(R10*8), Z5
-	VMOVUPD      128(DI)(R10*8), Z6
-	VMOVUPD      192(DI)(R10*8), Z7
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z0
+	VMOVUPD      64(R10)(CX*8), Z1
+	VMOVUPD      128(R10)(CX*8), Z2
+	VMOVUPD      192(R10)(CX*8), Z3
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z4
+	VMOVUPD      64(R10)(CX*8), Z5
+	VMOVUPD      128(R10)(CX*8), Z6
+	VMOVUPD      192(R10)(CX*8), Z7
 	VBROADCASTSD ·bitMasks+8(SB), Z8
 	VANDNPD      Z4, Z8, Z9
 	VANDNPD      Z5, Z8, Z10
@@ -13847,51 +14735,72 @@ after4x8:
 	JG   after1x8
 
 by1x8:
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z0
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z1
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z0
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z1
 	VRNDSCALEPD  $0x09, Z1, Z1
 	VCMPPD       $0x00, Z1, Z0, K1
 	VPMOVM2Q     K1, Z0
 	VPMOVQ2M     Z0, K1
 	KORTESTB     K1, K1
 	JNZ          whole1x8
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z0
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z0
 	VBROADCASTSD ·logConstants+64(SB), Z1
 	VCMPPD       $0x00, Z1, Z0, K1
 	VPMOVM2Q     K1, Z0
 	VPMOVQ2M     Z0, K1
 	KORTESTB     K1, K1
 	JNZ          after1x8
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z0
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z0
 	VBROADCASTSD ·bitMasks+0(SB), Z1
 	VCMPPD       $0x01, Z1, Z0, K1
 	VPMOVM2Q     K1, Z0
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z1
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z1
 	VBROADCASTSD ·bitMasks+0(SB), Z2
 	VCMPPD       $0x00, Z2, Z1, K1
 	VPMOVM2Q     K1, Z1
 	VBROADCASTSD ·bitMasks+0(SB), Z2
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z3
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z3
 	VCMPPD       $0x01, Z3, Z2, K1
 	VPMOVM2Q     K1, Z2
 	VANDPD       Z2, Z1, Z1
 	VORPD        Z1, Z0, Z0
 	VBROADCASTSD ·logConstants+48(SB), Z1
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z2
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z2
 	VPSRAQ       $0x3f, Z0, Z0
 	VMOVAPD      Z0, Z0
 	VPTERNLOGQ   $0xca, Z2, Z1, Z0
@@ -13984,9 +14893,12 @@ by1x8:
 	VSUBPD       Z4, Z3, Z3
 	VSUBPD       Z2, Z0, Z0
 	VADDPD       Z0, Z3, Z0
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z2
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z2
 	VMULPD       Z1, Z2, Z3
 	VBROADCASTSD ·bitMasks+8(SB), Z4
 	VANDNPD      Z3, Z4, Z4
@@ -14044,23 +14956,32 @@ by1x8:
 	VBROADCASTSD ·expConstants+40(SB), Z2
 	VADDPD       Z2, Z1, Z1
 	VPADDQ       Z0, Z1, Z0
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z1
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z1
 	VBROADCASTSD ·bitMasks+0(SB), Z2
 	VCMPPD       $0x00, Z2, Z1, K1
 	VPMOVM2Q     K1, Z1
 	VBROADCASTSD ·bitMasks+0(SB), Z2
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z3
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z3
 	VCMPPD       $0x01, Z3, Z2, K1
 	VPMOVM2Q     K1, Z2
 	VANDPD       Z2, Z1, Z1
 	VANDNPD      Z0, Z1, Z0
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z1
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z1
 	VBROADCASTSD ·bitMasks+0(SB), Z2
 	VCMPPD       $0x01, Z2, Z1, K1
 	VPMOVM2Q     K1, Z1
@@ -14070,12 +14991,18 @@ by1x8:
 
 whole1x8:
 	VBROADCASTSD ·bitMasks+8(SB), Z0
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z1
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z2
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z1
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z2
 	VRNDSCALEPD  $0x09, Z2, Z2
 	VCMPPD       $0x00, Z2, Z1, K1
 	VPMOVM2Q     K1, Z1
@@ -14083,12 +15010,18 @@ whole1x8:
 	VPMOVQ2M     Z0, K1
 	KORTESTB     K1, K1
 	JNZ          after1x8
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Z0
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Z1
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z0
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z1
 	VBROADCASTSD ·bitMasks+8(SB), Z2
 	VANDNPD      Z1, Z2, Z2
 	VBROADCASTSD ·powConstants+0(SB), Z3
@@ -14162,14 +15095,20 @@ after1x8:
 	JG   after2x4
 
 by2x4:
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Y0
-	VMOVUPD      32(DI)(R10*8), Y1
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Y2
-	VMOVUPD      32(DI)(R10*8), Y3
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y0
+	VMOVUPD      32(R10)(CX*8), Y1
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y2
+	VMOVUPD      32(R10)(CX*8), Y3
 	VROUNDPD     $0x09, Y2, Y2
 	VROUNDPD     $0x09, Y3, Y3
 	VCMPPD       $0x00, Y2, Y0, Y0
@@ -14177,35 +15116,47 @@ by2x4:
 	VORPD        Y1, Y0, Y0
 	VTESTPD      Y0, Y0
 	JNZ          whole2x4
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Y0
-	VMOVUPD      32(DI)(R10*8), Y1
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y0
+	VMOVUPD      32(R10)(CX*8), Y1
 	VBROADCASTSD ·logConstants+64(SB), Y2
 	VCMPPD       $0x00, Y2, Y0, Y0
 	VCMPPD       $0x00, Y2, Y1, Y1
 	VORPD        Y1, Y0, Y0
 	VTESTPD      Y0, Y0
 	JNZ          after2x4
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Y0
-	VMOVUPD      32(BX)(R10*8), Y1
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y0
+	VMOVUPD      32(R10)(CX*8), Y1
 	VBROADCASTSD ·bitMasks+0(SB), Y2
 	VCMPPD       $0x01, Y2, Y0, Y0
 	VCMPPD       $0x01, Y2, Y1, Y1
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Y2
-	VMOVUPD      32(BX)(R10*8), Y3
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y2
+	VMOVUPD      32(R10)(CX*8), Y3
 	VBROADCASTSD ·bitMasks+0(SB), Y4
 	VCMPPD       $0x00, Y4, Y2, Y2
 	VCMPPD       $0x00, Y4, Y3, Y3
 	VBROADCASTSD ·bitMasks+0(SB), Y4
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Y5
-	VMOVUPD      32(DI)(R10*8), Y6
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y5
+	VMOVUPD      32(R10)(CX*8), Y6
 	VCMPPD       $0x01, Y5, Y4, Y5
 	VCMPPD       $0x01, Y6, Y4, Y4
 	VANDPD       Y5, Y2, Y2
@@ -14213,10 +15164,13 @@ by2x4:
 	VORPD        Y2, Y0, Y0
 	VORPD        Y3, Y1, Y1
 	VBROADCASTSD ·logConstants+48(SB), Y2
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Y3
-	VMOVUPD      32(BX)(R10*8), Y4
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y3
+	VMOVUPD      32(R10)(CX*8), Y4
 	VBLENDVPD    Y0, Y2, Y3, Y0
 	VBLENDVPD    Y1, Y2, Y4, Y1
 	VBROADCASTSD ·logConstants+0(SB), Y2
@@ -14367,10 +15321,13 @@ by2x4:
 	VSUBPD       Y5, Y1, Y1
 	VADDPD       Y0, Y6, Y0
 	VADDPD       Y1, Y7, Y1
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Y4
-	VMOVUPD      32(DI)(R10*8), Y5
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y4
+	VMOVUPD      32(R10)(CX*8), Y5
 	VMULPD       Y2, Y4, Y6
 	VMULPD       Y3, Y5, Y7
 	VBROADCASTSD ·bitMasks+8(SB), Y8
@@ -14460,28 +15417,37 @@ by2x4:
 	VADDPD       Y4, Y0, Y0
 	VPADDQ       Y1, Y3, Y1
 	VPADDQ       Y2, Y0, Y0
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Y2
-	VMOVUPD      32(BX)(R10*8), Y3
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y2
+	VMOVUPD      32(R10)(CX*8), Y3
 	VBROADCASTSD ·bitMasks+0(SB), Y4
 	VCMPPD       $0x00, Y4, Y2, Y2
 	VCMPPD       $0x00, Y4, Y3, Y3
 	VBROADCASTSD ·bitMasks+0(SB), Y4
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Y5
-	VMOVUPD      32(DI)(R10*8), Y6
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y5
+	VMOVUPD      32(R10)(CX*8), Y6
 	VCMPPD       $0x01, Y5, Y4, Y5
 	VCMPPD       $0x01, Y6, Y4, Y4
 	VANDPD       Y5, Y2, Y2
 	VANDPD       Y4, Y3, Y3
 	VANDNPD      Y1, Y2, Y1
 	VANDNPD      Y0, Y3, Y0
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Y2
-	VMOVUPD      32(BX)(R10*8), Y3
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y2
+	VMOVUPD      32(R10)(CX*8), Y3
 	VBROADCASTSD ·bitMasks+0(SB), Y4
 	VCMPPD       $0x01, Y4, Y2, Y2
 	VCMPPD       $0x01, Y4, Y3, Y3
@@ -14493,14 +15459,20 @@ by2x4:
 
 whole2x4:
 	VBROADCASTSD ·bitMasks+8(SB), Y0
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Y1
-	VMOVUPD      32(DI)(R10*8), Y2
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Y3
-	VMOVUPD      32(DI)(R10*8), Y4
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y1
+	VMOVUPD      32(R10)(CX*8), Y2
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y3
+	VMOVUPD      32(R10)(CX*8), Y4
 	VROUNDPD     $0x09, Y3, Y3
 	VROUNDPD     $0x09, Y4, Y4
 	VCMPPD       $0x00, Y3, Y1, Y1
@@ -14510,14 +15482,20 @@ whole2x4:
 	VORPD        Y0, Y1, Y0
 	VTESTPD      Y0, Y0
 	JNZ          after2x4
-	MOVQ         CX, R10
-	ANDQ         SI, R10
-	VMOVUPD      (BX)(R10*8), Y0
-	VMOVUPD      32(BX)(R10*8), Y1
-	MOVQ         CX, R10
-	ANDQ         R8, R10
-	VMOVUPD      (DI)(R10*8), Y2
-	VMOVUPD      32(DI)(R10*8), Y3
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y0
+	VMOVUPD      32(R10)(CX*8), Y1
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y2
+	VMOVUPD      32(R10)(CX*8), Y3
 	VBROADCASTSD ·bitMasks+8(SB), Y4
 	VANDNPD      Y2, Y4, Y5
 	VANDNPD      Y3, Y4, Y4
@@ -14604,49 +15582,70 @@ next2x4:
 	JLE  by2x4
 
 after2x4:
-	LEAQ -4(AX), AX
-	CMPQ CX, AX
+	LEAQ -4(AX), R9
+	CMPQ CX, R9
 	JG   after1x4
 
 by1x4:
-	MOVQ         CX, R9
-	ANDQ         R8, R9
-	VMOVUPD      (DI)(R9*8), Y0
-	MOVQ         CX, R9
-	ANDQ         R8, R9
-	VMOVUPD      (DI)(R9*8), Y1
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y0
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y1
 	VROUNDPD     $0x09, Y1, Y1
 	VCMPPD       $0x00, Y1, Y0, Y0
 	VTESTPD      Y0, Y0
 	JNZ          whole1x4
-	MOVQ         CX, R9
-	ANDQ         R8, R9
-	VMOVUPD      (DI)(R9*8), Y0
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y0
 	VBROADCASTSD ·logConstants+64(SB), Y1
 	VCMPPD       $0x00, Y1, Y0, Y0
 	VTESTPD      Y0, Y0
 	JNZ          after1x4
-	MOVQ         CX, R9
-	ANDQ         SI, R9
-	VMOVUPD      (BX)(R9*8), Y0
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y0
 	VBROADCASTSD ·bitMasks+0(SB), Y1
 	VCMPPD       $0x01, Y1, Y0, Y0
-	MOVQ         CX, R9
-	ANDQ         SI, R9
-	VMOVUPD      (BX)(R9*8), Y1
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y1
 	VBROADCASTSD ·bitMasks+0(SB), Y2
 	VCMPPD       $0x00, Y2, Y1, Y1
 	VBROADCASTSD ·bitMasks+0(SB), Y2
-	MOVQ         CX, R9
-	ANDQ         R8, R9
-	VMOVUPD      (DI)(R9*8), Y3
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y3
 	VCMPPD       $0x01, Y3, Y2, Y2
 	VANDPD       Y2, Y1, Y1
 	VORPD        Y1, Y0, Y0
 	VBROADCASTSD ·logConstants+48(SB), Y1
-	MOVQ         CX, R9
-	ANDQ         SI, R9
-	VMOVUPD      (BX)(R9*8), Y2
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y2
 	VBLENDVPD    Y0, Y1, Y2, Y0
 	VBROADCASTSD ·logConstants+0(SB), Y1
 	VCMPPD       $0x16, Y0, Y1, Y1
@@ -14733,9 +15732,12 @@ by1x4:
 	VSUBPD       Y4, Y3, Y3
 	VSUBPD       Y2, Y0, Y0
 	VADDPD       Y0, Y3, Y0
-	MOVQ         CX, R9
-	ANDQ         R8, R9
-	VMOVUPD      (DI)(R9*8), Y2
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y2
 	VMULPD       Y1, Y2, Y3
 	VBROADCASTSD ·bitMasks+8(SB), Y4
 	VANDNPD      Y3, Y4, Y4
@@ -14791,21 +15793,30 @@ by1x4:
 	VBROADCASTSD ·expConstants+40(SB), Y2
 	VADDPD       Y2, Y1, Y1
 	VPADDQ       Y0, Y1, Y0
-	MOVQ         CX, R9
-	ANDQ         SI, R9
-	VMOVUPD      (BX)(R9*8), Y1
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y1
 	VBROADCASTSD ·bitMasks+0(SB), Y2
 	VCMPPD       $0x00, Y2, Y1, Y1
 	VBROADCASTSD ·bitMasks+0(SB), Y2
-	MOVQ         CX, R9
-	ANDQ         R8, R9
-	VMOVUPD      (DI)(R9*8), Y3
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y3
 	VCMPPD       $0x01, Y3, Y2, Y2
 	VANDPD       Y2, Y1, Y1
 	VANDNPD      Y0, Y1, Y0
-	MOVQ         CX, R9
-	ANDQ         SI, R9
-	VMOVUPD      (BX)(R9*8), Y1
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y1
 	VBROADCASTSD ·bitMasks+0(SB), Y2
 	VCMPPD       $0x01, Y2, Y1, Y1
 	VORPD        Y1, Y0, Y0
@@ -14814,23 +15825,35 @@ by1x4:
 
 whole1x4:
 	VBROADCASTSD ·bitMasks+8(SB), Y0
-	MOVQ         CX, R9
-	ANDQ         R8, R9
-	VMOVUPD      (DI)(R9*8), Y1
-	MOVQ         CX, R9
-	ANDQ         R8, R9
-	VMOVUPD      (DI)(R9*8), Y2
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y1
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y2
 	VROUNDPD     $0x09, Y2, Y2
 	VCMPPD       $0x00, Y2, Y1, Y1
 	VANDNPD      Y0, Y1, Y0
 	VTESTPD      Y0, Y0
 	JNZ          after1x4
-	MOVQ         CX, R9
-	ANDQ         SI, R9
-	VMOVUPD      (BX)(R9*8), Y0
-	MOVQ         CX, R9
-	ANDQ         R8, R9
-	VMOVUPD      (DI)(R9*8), Y1
+	MOVQ         SI, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (BX)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y0
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y1
 	VBROADCASTSD ·bitMasks+8(SB), Y2
 	VANDNPD      Y1, Y2, Y2
 	VBROADCASTSD ·powConstants+0(SB), Y3
@@ -14877,17 +15900,535 @@ whole1x4:
 
 next1x4:
 	ADDQ $0x04, CX
-	CMPQ CX, AX
+	CMPQ CX, R9
 	JLE  by1x4
 
 after1x4:
+	LEAQ         -1(AX), R9
+	SUBQ         CX, R9
+	CMPQ         R9, $0x03
+	JAE          afterRest
+	MOVQ         R8, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (DI)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y0
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	MOVQ         R8, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (DI)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y1
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y2
+	VBLENDPD     $0x02, Y2, Y1, Y1
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VROUNDPD     $0x09, Y1, Y1
+	VCMPPD       $0x00, Y1, Y0, Y0
+	VTESTPD      Y0, Y0
+	JNZ          wholeRest
+	MOVQ         R8, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (DI)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y0
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD ·logConstants+64(SB), Y1
+	VCMPPD       $0x00, Y1, Y0, Y0
+	VTESTPD      Y0, Y0
+	JNZ          afterRest
+	MOVQ         SI, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (BX)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y0
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD ·bitMasks+0(SB), Y1
+	VCMPPD       $0x01, Y1, Y0, Y0
+	MOVQ         SI, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (BX)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y1
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y2
+	VBLENDPD     $0x02, Y2, Y1, Y1
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VCMPPD       $0x00, Y2, Y1, Y1
+	VBROADCASTSD ·bitMasks+0(SB), Y2
+	MOVQ         R8, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (DI)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y3
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y4
+	VBLENDPD     $0x02, Y4, Y3, Y3
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y4
+	VBLENDPD     $0x04, Y4, Y3, Y3
+	VCMPPD       $0x01, Y3, Y2, Y2
+	VANDPD       Y2, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VBROADCASTSD ·logConstants+48(SB), Y1
+	MOVQ         SI, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (BX)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y2
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y3
+	VBLENDPD     $0x02, Y3, Y2, Y2
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y3
+	VBLENDPD     $0x04, Y3, Y2, Y2
+	VBLENDVPD    Y0, Y1, Y2, Y0
+	VBROADCASTSD ·logConstants+0(SB), Y1
+	VCMPPD       $0x16, Y0, Y1, Y1
+	VTESTPD      Y1, Y1
+	JNZ          afterRest
+	VBROADCASTSD ·logConstants+8(SB), Y1
+	VCMPPD       $0x16, Y1, Y0, Y1
+	VTESTPD      Y1, Y1
+	JNZ          afterRest
+	VBROADCASTSD ·logConstants+48(SB), Y1
+	VBROADCASTSD ·logConstants+24(SB), Y2
+	VBROADCASTSD ·logConstants+16(SB), Y3
+	VPSUBQ       Y3, Y0, Y3
+	VPADDQ       Y1, Y3, Y3
+	VPSRLQ       $0x34, Y3, Y3
+	VPSRLQ       $0x34, Y1, Y4
+	VPSUBQ       Y4, Y3, Y3
+	VPADDQ       Y2, Y3, Y4
+	VSUBPD       Y2, Y4, Y2
+	VPSLLQ       $0x34, Y3, Y3
+	VPSUBQ       Y3, Y0, Y0
+	VSUBPD       Y1, Y0, Y0
+	VBROADCASTSD ·logConstants+56(SB), Y1
+	VADDPD       Y0, Y1, Y3
+	VSUBPD       Y1, Y3, Y4
+	VSUBPD       Y4, Y3, Y5
+	VSUBPD       Y5, Y1, Y1
+	VSUBPD       Y4, Y0, Y4
+	VADDPD       Y4, Y1, Y1
+	VDIVPD       Y3, Y0, Y4
+	VMOVAPD      Y0, Y0
+	VFNMADD231PD Y3, Y4, Y0
+	VMOVAPD      Y0, Y0
+	VFNMADD231PD Y1, Y4, Y0
+	VDIVPD       Y3, Y0, Y0
+	VMULPD       Y4, Y4, Y1
+	VADDPD       Y0, Y0, Y0
+	VBROADCASTSD ·logConstants+48(SB), Y3
+	VSUBPD       Y1, Y3, Y3
+	VDIVPD       Y3, Y0, Y0
+	VBROADCASTSD ·logSeries+0(SB), Y3
+	VBROADCASTSD ·logSeries+8(SB), Y5
+	VMOVAPD      Y5, Y5
+	VFMADD231PD  Y1, Y3, Y5
+	VBROADCASTSD ·logSeries+16(SB), Y3
+	VFMADD213PD  Y3, Y1, Y5
+	VBROADCASTSD ·logSeries+24(SB), Y3
+	VFMADD213PD  Y3, Y1, Y5
+	VBROADCASTSD ·logSeries+32(SB), Y3
+	VFMADD213PD  Y3, Y1, Y5
+	VBROADCASTSD ·logSeries+40(SB), Y3
+	VFMADD213PD  Y3, Y1, Y5
+	VBROADCASTSD ·logSeries+48(SB), Y3
+	VFMADD213PD  Y3, Y1, Y5
+	VBROADCASTSD ·logSeries+56(SB), Y3
+	VFMADD213PD  Y3, Y1, Y5
+	VBROADCASTSD ·logSeries+64(SB), Y3
+	VFMADD213PD  Y3, Y1, Y5
+	VBROADCASTSD ·logSeries+72(SB), Y3
+	VFMADD213PD  Y3, Y1, Y5
+	VMULPD       Y1, Y4, Y1
+	VMOVAPD      Y0, Y0
+	VFMADD231PD  Y1, Y5, Y0
+	VBROADCASTSD ·logConstants+32(SB), Y1
+	VMULPD       Y1, Y2, Y1
+	VBROADCASTSD ·logConstants+40(SB), Y3
+	VBROADCASTSD ·logConstants+32(SB), Y5
+	VMOVAPD      Y1, Y6
+	VFMSUB231PD  Y5, Y2, Y6
+	VMOVAPD      Y6, Y5
+	VFMADD231PD  Y3, Y2, Y5
+	VADDPD       Y4, Y4, Y2
+	VADDPD       Y2, Y1, Y3
+	VSUBPD       Y1, Y3, Y4
+	VSUBPD       Y4, Y3, Y6
+	VSUBPD       Y6, Y1, Y1
+	VSUBPD       Y4, Y2, Y2
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y0, Y1, Y0
+	VADDPD       Y5, Y0, Y0
+	VADDPD       Y0, Y3, Y1
+	VSUBPD       Y3, Y1, Y2
+	VSUBPD       Y2, Y1, Y4
+	VSUBPD       Y4, Y3, Y3
+	VSUBPD       Y2, Y0, Y0
+	VADDPD       Y0, Y3, Y0
+	MOVQ         R8, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (DI)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y2
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y3
+	VBLENDPD     $0x02, Y3, Y2, Y2
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y3
+	VBLENDPD     $0x04, Y3, Y2, Y2
+	VMULPD       Y1, Y2, Y3
+	VBROADCASTSD ·bitMasks+8(SB), Y4
+	VANDNPD      Y3, Y4, Y4
+	VBROADCASTSD ·expConstants+0(SB), Y5
+	VCMPPD       $0x16, Y5, Y4, Y4
+	VTESTPD      Y4, Y4
+	JNZ          afterRest
+	VMOVAPD      Y3, Y4
+	VFMSUB231PD  Y1, Y2, Y4
+	VMOVAPD      Y4, Y1
+	VFMADD231PD  Y0, Y2, Y1
+	VBROADCASTSD ·expConstants+8(SB), Y0
+	VBROADCASTSD ·expConstants+16(SB), Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y0, Y3, Y2
+	VBROADCASTSD ·expConstants+16(SB), Y0
+	VSUBPD       Y0, Y2, Y0
+	VBROADCASTSD ·expConstants+24(SB), Y4
+	VMOVAPD      Y3, Y3
+	VFNMADD231PD Y4, Y0, Y3
+	VBROADCASTSD ·expConstants+32(SB), Y4
+	VMOVAPD      Y3, Y3
+	VFNMADD231PD Y4, Y0, Y3
+	VPSLLQ       $0x34, Y2, Y0
+	VADDPD       Y1, Y3, Y1
+	VBROADCASTSD ·expSeries+0(SB), Y2
+	VBROADCASTSD ·expSeries+8(SB), Y3
+	VMOVAPD      Y3, Y3
+	VFMADD231PD  Y1, Y2, Y3
+	VBROADCASTSD ·expSeries+16(SB), Y2
+	VFMADD213PD  Y2, Y1, Y3
+	VBROADCASTSD ·expSeries+24(SB), Y2
+	VFMADD213PD  Y2, Y1, Y3
+	VBROADCASTSD ·expSeries+32(SB), Y2
+	VFMADD213PD  Y2, Y1, Y3
+	VBROADCASTSD ·expSeries+40(SB), Y2
+	VFMADD213PD  Y2, Y1, Y3
+	VBROADCASTSD ·expSeries+48(SB), Y2
+	VFMADD213PD  Y2, Y1, Y3
+	VBROADCASTSD ·expSeries+56(SB), Y2
+	VFMADD213PD  Y2, Y1, Y3
+	VBROADCASTSD ·expSeries+64(SB), Y2
+	VFMADD213PD  Y2, Y1, Y3
+	VBROADCASTSD ·expSeries+72(SB), Y2
+	VFMADD213PD  Y2, Y1, Y3
+	VBROADCASTSD ·expSeries+80(SB), Y2
+	VFMADD213PD  Y2, Y1, Y3
+	VBROADCASTSD ·expSeries+88(SB), Y2
+	VFMADD213PD  Y2, Y1, Y3
+	VMULPD       Y1, Y1, Y2
+	VMOVAPD      Y1, Y1
+	VFMADD231PD  Y2, Y3, Y1
+	VBROADCASTSD ·expConstants+40(SB), Y2
+	VADDPD       Y2, Y1, Y1
+	VPADDQ       Y0, Y1, Y0
+	MOVQ         SI, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (BX)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y1
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y2
+	VBLENDPD     $0x02, Y2, Y1, Y1
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VCMPPD       $0x00, Y2, Y1, Y1
+	VBROADCASTSD ·bitMasks+0(SB), Y2
+	NOTQ         R8
+	ANDQ         CX, R8
+	NEGQ         R8
+	LEAQ         (DI)(R8*8), R8
+	VBROADCASTSD (R8)(CX*8), Y3
+	LEAQ         1(CX), DI
+	LEAQ         -1(AX), R9
+	CMPQ         DI, R9
+	CMOVQGT      R9, DI
+	VBROADCASTSD (R8)(DI*8), Y4
+	VBLENDPD     $0x02, Y4, Y3, Y3
+	LEAQ         2(CX), DI
+	LEAQ         -1(AX), R9
+	CMPQ         DI, R9
+	CMOVQGT      R9, DI
+	VBROADCASTSD (R8)(DI*8), Y4
+	VBLENDPD     $0x04, Y4, Y3, Y3
+	VCMPPD       $0x01, Y3, Y2, Y2
+	VANDPD       Y2, Y1, Y1
+	VANDNPD      Y0, Y1, Y0
+	NOTQ         SI
+	ANDQ         CX, SI
+	NEGQ         SI
+	LEAQ         (BX)(SI*8), SI
+	VBROADCASTSD (SI)(CX*8), Y1
+	LEAQ         1(CX), BX
+	LEAQ         -1(AX), DI
+	CMPQ         BX, DI
+	CMOVQGT      DI, BX
+	VBROADCASTSD (SI)(BX*8), Y2
+	VBLENDPD     $0x02, Y2, Y1, Y1
+	LEAQ         2(CX), BX
+	LEAQ         -1(AX), DI
+	CMPQ         BX, DI
+	CMOVQGT      DI, BX
+	VBROADCASTSD (SI)(BX*8), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VCMPPD       $0x01, Y2, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMOVSD       X0, (DX)(CX*8)
+	LEAQ         1(CX), BX
+	LEAQ         -1(AX), SI
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	VMOVHPD      X0, (DX)(BX*8)
+	LEAQ         2(CX), CX
+	LEAQ         -1(AX), BX
+	CMPQ         CX, BX
+	CMOVQGT      BX, CX
+	VMOVSD       X1, (DX)(CX*8)
+	JMP          nextRest
+
+wholeRest:
+	VBROADCASTSD ·bitMasks+8(SB), Y0
+	MOVQ         R8, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (DI)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y1
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y2
+	VBLENDPD     $0x02, Y2, Y1, Y1
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	MOVQ         R8, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (DI)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y2
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y3
+	VBLENDPD     $0x02, Y3, Y2, Y2
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y3
+	VBLENDPD     $0x04, Y3, Y2, Y2
+	VROUNDPD     $0x09, Y2, Y2
+	VCMPPD       $0x00, Y2, Y1, Y1
+	VANDNPD      Y0, Y1, Y0
+	VTESTPD      Y0, Y0
+	JNZ          afterRest
+	NOTQ         SI
+	ANDQ         CX, SI
+	NEGQ         SI
+	LEAQ         (BX)(SI*8), SI
+	VBROADCASTSD (SI)(CX*8), Y0
+	LEAQ         1(CX), BX
+	LEAQ         -1(AX), R9
+	CMPQ         BX, R9
+	CMOVQGT      R9, BX
+	VBROADCASTSD (SI)(BX*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), BX
+	LEAQ         -1(AX), R9
+	CMPQ         BX, R9
+	CMOVQGT      R9, BX
+	VBROADCASTSD (SI)(BX*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	MOVQ         R8, BX
+	NOTQ         BX
+	ANDQ         CX, BX
+	NEGQ         BX
+	LEAQ         (DI)(BX*8), BX
+	VBROADCASTSD (BX)(CX*8), Y1
+	LEAQ         1(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y2
+	VBLENDPD     $0x02, Y2, Y1, Y1
+	LEAQ         2(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VBROADCASTSD (BX)(SI*8), Y2
+	VBLENDPD     $0x04, Y2, Y1, Y1
+	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VANDNPD      Y1, Y2, Y2
+	VBROADCASTSD ·powConstants+0(SB), Y3
+	VCMPPD       $0x16, Y3, Y2, Y2
+	VTESTPD      Y2, Y2
+	JNZ          afterRest
+	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VANDNPD      Y1, Y2, Y2
+	VBROADCASTSD ·logConstants+24(SB), Y3
+	VADDPD       Y3, Y2, Y2
+	VBROADCASTSD ·logConstants+48(SB), Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x39, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3a, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3b, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3c, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3d, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3e, Y2, Y4
+	VMULPD       Y0, Y3, Y5
+	VBLENDVPD    Y4, Y5, Y3, Y3
+	VMULPD       Y3, Y3, Y3
+	VPSLLQ       $0x3f, Y2, Y2
+	VMULPD       Y0, Y3, Y0
+	VBLENDVPD    Y2, Y0, Y3, Y0
+	VBROADCASTSD ·logConstants+48(SB), Y2
+	VDIVPD       Y0, Y2, Y2
+	VBLENDVPD    Y1, Y2, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMOVSD       X0, (DX)(CX*8)
+	LEAQ         1(CX), BX
+	LEAQ         -1(AX), SI
+	CMPQ         BX, SI
+	CMOVQGT      SI, BX
+	VMOVHPD      X0, (DX)(BX*8)
+	LEAQ         2(CX), CX
+	LEAQ         -1(AX), BX
+	CMPQ         CX, BX
+	CMOVQGT      BX, CX
+	VMOVSD       X1, (DX)(CX*8)
+
+nextRest:
+	MOVQ AX, CX
+
+afterRest:
 	MOVQ CX, ret+56(FP)
 	VZEROUPPER
 	RET
 
 // func sinCosAVX2(sin []float64, cos []float64, src []float64) int
-// Requires: AVX, AVX2, AVX512DQ, AVX512F, FMA3
-TEXT ·sinCosAVX2(SB), NOSPLIT, $32-80
+// Requires: AVX, AVX2, AVX512DQ, AVX512F, CMOV, FMA3
+TEXT ·sinCosAVX2(SB), NOSPLIT, $64-80
 	MOVQ src_len+56(FP), AX
 	XORQ CX, CX
 	MOVQ sin_base+0(FP), DX
@@ -16049,8 +17590,8 @@ reduced1x8:
 	JLE          by1x8
 
 after1x8:
-	LEAQ -4(AX), AX
-	CMPQ CX, AX
+	LEAQ -4(AX), DI
+	CMPQ CX, DI
 	JG   after1x4
 
 by1x4:
@@ -16101,22 +17642,22 @@ huge1x4:
 	VBROADCASTSD   ·hugeConstants+16(SB), Y2
 	VPSUBQ         Y2, Y1, Y4
 	VPSRLQ         $0x06, Y4, Y1
-	LEAQ           ·twoOverPi+0(SB), DI
+	LEAQ           ·twoOverPi+0(SB), R8
 	VMOVUPD        Y1, (SP)
-	MOVQ           (SP), R8
-	MOVQ           8(SP), R9
-	MOVQ           16(SP), R10
-	MOVQ           24(SP), R11
-	VBROADCASTF128 (DI)(R8*8), Y1
-	VINSERTF128    $0x01, (DI)(R10*8), Y1, Y1
-	VBROADCASTF128 (DI)(R9*8), Y3
-	VINSERTF128    $0x01, (DI)(R11*8), Y3, Y3
+	MOVQ           (SP), R9
+	MOVQ           8(SP), R10
+	MOVQ           16(SP), R11
+	MOVQ           24(SP), R12
+	VBROADCASTF128 (R8)(R9*8), Y1
+	VINSERTF128    $0x01, (R8)(R11*8), Y1, Y1
+	VBROADCASTF128 (R8)(R10*8), Y3
+	VINSERTF128    $0x01, (R8)(R12*8), Y3, Y3
 	VUNPCKLPD      Y3, Y1, Y2
 	VUNPCKHPD      Y3, Y1, Y5
-	VBROADCASTF128 16(DI)(R8*8), Y3
-	VINSERTF128    $0x01, 16(DI)(R10*8), Y3, Y3
-	VBROADCASTF128 16(DI)(R9*8), Y6
-	VINSERTF128    $0x01, 16(DI)(R11*8), Y6, Y6
+	VBROADCASTF128 16(R8)(R9*8), Y3
+	VINSERTF128    $0x01, 16(R8)(R11*8), Y3, Y3
+	VBROADCASTF128 16(R8)(R10*8), Y6
+	VINSERTF128    $0x01, 16(R8)(R12*8), Y6, Y6
 	VUNPCKLPD      Y6, Y3, Y1
 	VUNPCKHPD      Y6, Y3, Y3
 	VPSLLQ         $0x3a, Y4, Y4
@@ -16381,10 +17922,437 @@ reduced1x4:
 	VXORPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (BX)(CX*8)
 	ADDQ         $0x04, CX
-	CMPQ         CX, AX
+	CMPQ         CX, DI
 	JLE          by1x4
 
 after1x4:
+	LEAQ         -1(AX), DI
+	SUBQ         CX, DI
+	CMPQ         DI, $0x03
+	JAE          afterRest
+	VBROADCASTSD (SI)(CX*8), Y0
+	LEAQ         1(CX), DI
+	LEAQ         -1(AX), R8
+	CMPQ         DI, R8
+	CMOVQGT      R8, DI
+	VBROADCASTSD (SI)(DI*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), DI
+	LEAQ         -1(AX), R8
+	CMPQ         DI, R8
+	CMOVQGT      R8, DI
+	VBROADCASTSD (SI)(DI*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VANDNPD      Y0, Y1, Y0
+	VBROADCASTSD ·trigConstants+0(SB), Y1
+	VCMPPD       $0x16, Y1, Y0, Y0
+	VTESTPD      Y0, Y0
+	JNZ          hugeRest
+	VBROADCASTSD (SI)(CX*8), Y0
+	LEAQ         1(CX), DI
+	LEAQ         -1(AX), R8
+	CMPQ         DI, R8
+	CMOVQGT      R8, DI
+	VBROADCASTSD (SI)(DI*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), DI
+	LEAQ         -1(AX), R8
+	CMPQ         DI, R8
+	CMOVQGT      R8, DI
+	VBROADCASTSD (SI)(DI*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VANDNPD      Y0, Y1, Y0
+	VBROADCASTSD ·trigConstants+8(SB), Y1
+	VBROADCASTSD ·trigConstants+16(SB), Y2
+	VMOVAPD      Y2, Y2
+	VFMADD231PD  Y1, Y0, Y2
+	VBROADCASTSD ·trigConstants+16(SB), Y1
+	VSUBPD       Y1, Y2, Y1
+	VBROADCASTSD ·trigConstants+24(SB), Y3
+	VMOVAPD      Y0, Y0
+	VFNMADD231PD Y3, Y1, Y0
+	VBROADCASTSD ·trigConstants+32(SB), Y3
+	VMULPD       Y3, Y1, Y3
+	VSUBPD       Y3, Y0, Y4
+	VSUBPD       Y4, Y0, Y0
+	VSUBPD       Y3, Y0, Y0
+	VBROADCASTSD ·trigConstants+32(SB), Y5
+	VMOVAPD      Y3, Y3
+	VFMSUB231PD  Y5, Y1, Y3
+	VSUBPD       Y3, Y0, Y0
+	VBROADCASTSD ·trigConstants+40(SB), Y3
+	VMOVAPD      Y0, Y0
+	VFNMADD231PD Y3, Y1, Y0
+	JMP          reducedRest
+
+hugeRest:
+	VBROADCASTSD   (SI)(CX*8), Y0
+	LEAQ           1(CX), DI
+	LEAQ           -1(AX), R8
+	CMPQ           DI, R8
+	CMOVQGT        R8, DI
+	VBROADCASTSD   (SI)(DI*8), Y1
+	VBLENDPD       $0x02, Y1, Y0, Y0
+	LEAQ           2(CX), DI
+	LEAQ           -1(AX), R8
+	CMPQ           DI, R8
+	CMOVQGT        R8, DI
+	VBROADCASTSD   (SI)(DI*8), Y1
+	VBLENDPD       $0x04, Y1, Y0, Y0
+	VBROADCASTSD   ·bitMasks+8(SB), Y1
+	VANDNPD        Y0, Y1, Y0
+	VBROADCASTSD   ·hugeConstants+80(SB), Y1
+	VCMPPD         $0x16, Y1, Y0, Y1
+	VTESTPD        Y1, Y1
+	JNZ            afterRest
+	VBROADCASTSD   ·trigConstants+0(SB), Y1
+	VMAXPD         Y1, Y0, Y0
+	VPSRLQ         $0x34, Y0, Y1
+	VBROADCASTSD   ·hugeConstants+16(SB), Y2
+	VPSUBQ         Y2, Y1, Y4
+	VPSRLQ         $0x06, Y4, Y1
+	LEAQ           ·twoOverPi+0(SB), DI
+	VMOVUPD        Y1, 32(SP)
+	MOVQ           32(SP), R8
+	MOVQ           40(SP), R9
+	MOVQ           48(SP), R10
+	MOVQ           56(SP), R11
+	VBROADCASTF128 (DI)(R8*8), Y1
+	VINSERTF128    $0x01, (DI)(R10*8), Y1, Y1
+	VBROADCASTF128 (DI)(R9*8), Y3
+	VINSERTF128    $0x01, (DI)(R11*8), Y3, Y3
+	VUNPCKLPD      Y3, Y1, Y2
+	VUNPCKHPD      Y3, Y1, Y5
+	VBROADCASTF128 16(DI)(R8*8), Y3
+	VINSERTF128    $0x01, 16(DI)(R10*8), Y3, Y3
+	VBROADCASTF128 16(DI)(R9*8), Y6
+	VINSERTF128    $0x01, 16(DI)(R11*8), Y6, Y6
+	VUNPCKLPD      Y6, Y3, Y1
+	VUNPCKHPD      Y6, Y3, Y3
+	VPSLLQ         $0x3a, Y4, Y4
+	VPSRLQ         $0x3a, Y4, Y4
+	VPSLLVQ        Y4, Y2, Y2
+	VBROADCASTSD   ·hugeConstants+24(SB), Y6
+	VPSUBQ         Y4, Y6, Y6
+	VPSRLVQ        Y6, Y5, Y6
+	VORPD          Y6, Y2, Y2
+	VPSLLVQ        Y4, Y5, Y5
+	VBROADCASTSD   ·hugeConstants+24(SB), Y6
+	VPSUBQ         Y4, Y6, Y6
+	VPSRLVQ        Y6, Y1, Y6
+	VORPD          Y6, Y5, Y5
+	VPSLLVQ        Y4, Y1, Y1
+	VBROADCASTSD   ·hugeConstants+24(SB), Y6
+	VPSUBQ         Y4, Y6, Y4
+	VPSRLVQ        Y4, Y3, Y3
+	VORPD          Y3, Y1, Y3
+	VBROADCASTSD   ·hugeConstants+0(SB), Y1
+	VANDPD         Y1, Y0, Y1
+	VBROADCASTSD   ·hugeConstants+8(SB), Y4
+	VORPD          Y4, Y1, Y1
+	VPSRLQ         $0x20, Y1, Y4
+	VBROADCASTSD   ·bitMasks+0(SB), Y1
+	VPMULUDQ       Y3, Y0, Y6
+	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VANDPD         Y7, Y6, Y7
+	VPADDQ         Y1, Y7, Y1
+	VPSRLQ         $0x20, Y6, Y6
+	VPMULUDQ       Y3, Y4, Y7
+	VPADDQ         Y7, Y6, Y6
+	VPSRLQ         $0x20, Y1, Y7
+	VPADDQ         Y7, Y6, Y6
+	VPSRLQ         $0x20, Y3, Y3
+	VPMULUDQ       Y3, Y0, Y7
+	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VANDPD         Y8, Y7, Y8
+	VPADDQ         Y6, Y8, Y6
+	VPSRLQ         $0x20, Y7, Y7
+	VPMULUDQ       Y3, Y4, Y3
+	VPADDQ         Y3, Y7, Y3
+	VPSRLQ         $0x20, Y6, Y7
+	VPADDQ         Y7, Y3, Y3
+	VPSLLQ         $0x20, Y6, Y6
+	VPBLENDD       $0x55, Y1, Y6, Y1
+	VPMULUDQ       Y5, Y0, Y6
+	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VANDPD         Y7, Y6, Y7
+	VPADDQ         Y3, Y7, Y3
+	VPSRLQ         $0x20, Y6, Y6
+	VPMULUDQ       Y5, Y4, Y7
+	VPADDQ         Y7, Y6, Y6
+	VPSRLQ         $0x20, Y3, Y7
+	VPADDQ         Y7, Y6, Y6
+	VPSRLQ         $0x20, Y5, Y5
+	VPMULUDQ       Y5, Y0, Y7
+	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VANDPD         Y8, Y7, Y8
+	VPADDQ         Y6, Y8, Y6
+	VPSRLQ         $0x20, Y7, Y7
+	VPMULUDQ       Y5, Y4, Y5
+	VPADDQ         Y5, Y7, Y5
+	VPSRLQ         $0x20, Y6, Y7
+	VPADDQ         Y7, Y5, Y5
+	VPSLLQ         $0x20, Y6, Y6
+	VPBLENDD       $0x55, Y3, Y6, Y3
+	VPMULUDQ       Y2, Y0, Y6
+	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VANDPD         Y7, Y6, Y7
+	VPADDQ         Y5, Y7, Y5
+	VPSRLQ         $0x20, Y6, Y6
+	VPMULUDQ       Y2, Y4, Y7
+	VPADDQ         Y7, Y6, Y6
+	VPSRLQ         $0x20, Y5, Y7
+	VPADDQ         Y7, Y6, Y6
+	VPSRLQ         $0x20, Y2, Y2
+	VPMULUDQ       Y2, Y0, Y0
+	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VANDPD         Y7, Y0, Y7
+	VPADDQ         Y6, Y7, Y6
+	VPSRLQ         $0x20, Y0, Y0
+	VPMULUDQ       Y2, Y4, Y2
+	VPADDQ         Y2, Y0, Y0
+	VPSRLQ         $0x20, Y6, Y2
+	VPADDQ         Y2, Y0, Y0
+	VPSLLQ         $0x20, Y6, Y0
+	VPBLENDD       $0x55, Y5, Y0, Y2
+	VPSLLQ         $0x02, Y2, Y0
+	VPSRLQ         $0x3e, Y3, Y4
+	VORPD          Y4, Y0, Y0
+	VPSLLQ         $0x02, Y3, Y3
+	VPSRLQ         $0x3e, Y1, Y1
+	VORPD          Y1, Y3, Y3
+	VBROADCASTSD   ·bitMasks+0(SB), Y1
+	VPSRLQ         $0x3f, Y0, Y4
+	VPSUBQ         Y4, Y1, Y1
+	VPSRLQ         $0x3e, Y2, Y2
+	VPSUBQ         Y1, Y2, Y2
+	VXORPD         Y1, Y0, Y0
+	VXORPD         Y1, Y3, Y3
+	VPSRLQ         $0x0b, Y0, Y4
+	VBROADCASTSD   ·hugeConstants+32(SB), Y5
+	VORPD          Y5, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+32(SB), Y5
+	VSUBPD         Y5, Y4, Y4
+	VBROADCASTSD   ·trigConstants+48(SB), Y5
+	VCMPPD         $0x16, Y4, Y5, Y5
+	VTESTPD        Y5, Y5
+	JNZ            afterRest
+	VPSRLQ         $0x34, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+64(SB), Y5
+	VPSUBQ         Y4, Y5, Y5
+	VPSLLVQ        Y5, Y0, Y0
+	VBROADCASTSD   ·hugeConstants+24(SB), Y6
+	VPSUBQ         Y5, Y6, Y6
+	VPSRLVQ        Y6, Y3, Y6
+	VORPD          Y6, Y0, Y0
+	VPSLLVQ        Y5, Y3, Y3
+	VPSLLQ         $0x34, Y4, Y4
+	VBROADCASTSD   ·hugeConstants+56(SB), Y5
+	VMULPD         Y5, Y4, Y4
+	VPSLLQ         $0x3f, Y1, Y1
+	VORPD          Y1, Y4, Y4
+	VPSRLQ         $0x0b, Y0, Y1
+	VPSRLQ         $0x20, Y1, Y5
+	VBROADCASTSD   ·hugeConstants+40(SB), Y6
+	VORPD          Y6, Y5, Y5
+	VBROADCASTSD   ·hugeConstants+48(SB), Y6
+	VSUBPD         Y6, Y5, Y5
+	VBROADCASTSD   ·hugeConstants+32(SB), Y6
+	VPBLENDD       $0x55, Y1, Y6, Y1
+	VADDPD         Y1, Y5, Y1
+	VMULPD         Y4, Y1, Y1
+	VPSLLQ         $0x35, Y0, Y0
+	VPSRLQ         $0x0b, Y0, Y0
+	VPSRLQ         $0x16, Y3, Y3
+	VORPD          Y3, Y0, Y0
+	VPSRLQ         $0x20, Y0, Y3
+	VBROADCASTSD   ·hugeConstants+40(SB), Y5
+	VORPD          Y5, Y3, Y3
+	VBROADCASTSD   ·hugeConstants+48(SB), Y5
+	VSUBPD         Y5, Y3, Y3
+	VBROADCASTSD   ·hugeConstants+32(SB), Y5
+	VPBLENDD       $0x55, Y0, Y5, Y0
+	VADDPD         Y0, Y3, Y0
+	VBROADCASTSD   ·hugeConstants+72(SB), Y3
+	VMULPD         Y3, Y4, Y3
+	VMULPD         Y3, Y0, Y3
+	VBROADCASTSD   ·trigConstants+24(SB), Y0
+	VMULPD         Y0, Y1, Y4
+	VBROADCASTSD   ·trigConstants+24(SB), Y5
+	VBROADCASTSD   ·trigConstants+24(SB), Y0
+	VMOVAPD        Y4, Y6
+	VFMSUB231PD    Y0, Y1, Y6
+	VMOVAPD        Y6, Y0
+	VFMADD231PD    Y5, Y3, Y0
+	VBROADCASTSD   ·trigConstants+32(SB), Y3
+	VMOVAPD        Y0, Y0
+	VFMADD231PD    Y3, Y1, Y0
+	VBROADCASTSD   (SI)(CX*8), Y1
+	LEAQ           1(CX), DI
+	LEAQ           -1(AX), R8
+	CMPQ           DI, R8
+	CMOVQGT        R8, DI
+	VBROADCASTSD   (SI)(DI*8), Y3
+	VBLENDPD       $0x02, Y3, Y1, Y1
+	LEAQ           2(CX), DI
+	LEAQ           -1(AX), R8
+	CMPQ           DI, R8
+	CMOVQGT        R8, DI
+	VBROADCASTSD   (SI)(DI*8), Y3
+	VBLENDPD       $0x04, Y3, Y1, Y1
+	VBROADCASTSD   ·bitMasks+8(SB), Y3
+	VANDNPD        Y1, Y3, Y1
+	VBROADCASTSD   ·trigConstants+8(SB), Y3
+	VBROADCASTSD   ·trigConstants+16(SB), Y5
+	VMOVAPD        Y5, Y6
+	VFMADD231PD    Y3, Y1, Y6
+	VBROADCASTSD   ·trigConstants+16(SB), Y3
+	VSUBPD         Y3, Y6, Y3
+	VBROADCASTSD   ·trigConstants+24(SB), Y5
+	VMOVAPD        Y1, Y1
+	VFNMADD231PD   Y5, Y3, Y1
+	VBROADCASTSD   ·trigConstants+32(SB), Y5
+	VMULPD         Y5, Y3, Y7
+	VSUBPD         Y7, Y1, Y5
+	VSUBPD         Y5, Y1, Y1
+	VSUBPD         Y7, Y1, Y1
+	VBROADCASTSD   ·trigConstants+32(SB), Y8
+	VMOVAPD        Y7, Y7
+	VFMSUB231PD    Y8, Y3, Y7
+	VSUBPD         Y7, Y1, Y1
+	VBROADCASTSD   ·trigConstants+40(SB), Y7
+	VMOVAPD        Y1, Y1
+	VFNMADD231PD   Y7, Y3, Y1
+	VBROADCASTSD   (SI)(CX*8), Y3
+	LEAQ           1(CX), DI
+	LEAQ           -1(AX), R8
+	CMPQ           DI, R8
+	CMOVQGT        R8, DI
+	VBROADCASTSD   (SI)(DI*8), Y7
+	VBLENDPD       $0x02, Y7, Y3, Y3
+	LEAQ           2(CX), DI
+	LEAQ           -1(AX), R8
+	CMPQ           DI, R8
+	CMOVQGT        R8, DI
+	VBROADCASTSD   (SI)(DI*8), Y7
+	VBLENDPD       $0x04, Y7, Y3, Y3
+	VBROADCASTSD   ·bitMasks+8(SB), Y7
+	VANDNPD        Y3, Y7, Y3
+	VBROADCASTSD   ·trigConstants+0(SB), Y7
+	VCMPPD         $0x16, Y7, Y3, Y3
+	VBLENDVPD      Y3, Y2, Y6, Y2
+	VMOVAPD        Y2, Y2
+	VBLENDVPD      Y3, Y4, Y5, Y4
+	VMOVAPD        Y4, Y4
+	VBLENDVPD      Y3, Y0, Y1, Y0
+	VMOVAPD        Y0, Y0
+
+reducedRest:
+	VMULPD       Y4, Y4, Y1
+	VBROADCASTSD ·trigConstants+56(SB), Y3
+	VBROADCASTSD ·trigConstants+48(SB), Y5
+	VMOVAPD      Y5, Y5
+	VFNMADD231PD Y3, Y1, Y5
+	VBROADCASTSD ·sinSeries+0(SB), Y3
+	VBROADCASTSD ·sinSeries+8(SB), Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y1, Y3, Y6
+	VBROADCASTSD ·sinSeries+16(SB), Y3
+	VFMADD213PD  Y3, Y1, Y6
+	VBROADCASTSD ·sinSeries+24(SB), Y3
+	VFMADD213PD  Y3, Y1, Y6
+	VBROADCASTSD ·sinSeries+32(SB), Y3
+	VFMADD213PD  Y3, Y1, Y6
+	VBROADCASTSD ·sinSeries+40(SB), Y3
+	VFMADD213PD  Y3, Y1, Y6
+	VBROADCASTSD ·sinSeries+48(SB), Y3
+	VFMADD213PD  Y3, Y1, Y6
+	VBROADCASTSD ·sinSeries+56(SB), Y3
+	VFMADD213PD  Y3, Y1, Y6
+	VMULPD       Y1, Y4, Y3
+	VMULPD       Y5, Y0, Y7
+	VMOVAPD      Y7, Y7
+	VFMADD231PD  Y3, Y6, Y7
+	VBROADCASTSD ·trigConstants+56(SB), Y3
+	VBROADCASTSD ·trigConstants+48(SB), Y6
+	VSUBPD       Y5, Y6, Y6
+	VMOVAPD      Y6, Y6
+	VFNMADD231PD Y3, Y1, Y6
+	VMOVAPD      Y6, Y3
+	VFNMADD231PD Y0, Y4, Y3
+	VBROADCASTSD ·cosSeries+0(SB), Y0
+	VBROADCASTSD ·cosSeries+8(SB), Y6
+	VMOVAPD      Y6, Y6
+	VFMADD231PD  Y1, Y0, Y6
+	VBROADCASTSD ·cosSeries+16(SB), Y0
+	VFMADD213PD  Y0, Y1, Y6
+	VBROADCASTSD ·cosSeries+24(SB), Y0
+	VFMADD213PD  Y0, Y1, Y6
+	VBROADCASTSD ·cosSeries+32(SB), Y0
+	VFMADD213PD  Y0, Y1, Y6
+	VBROADCASTSD ·cosSeries+40(SB), Y0
+	VFMADD213PD  Y0, Y1, Y6
+	VBROADCASTSD ·cosSeries+48(SB), Y0
+	VFMADD213PD  Y0, Y1, Y6
+	VMULPD       Y1, Y1, Y0
+	VMOVAPD      Y3, Y1
+	VFMADD231PD  Y0, Y6, Y1
+	VADDPD       Y7, Y4, Y0
+	VADDPD       Y1, Y5, Y1
+	VPSLLQ       $0x3f, Y2, Y3
+	VPSLLQ       $0x3e, Y2, Y2
+	VBLENDVPD    Y3, Y1, Y0, Y4
+	VBROADCASTSD (SI)(CX*8), Y5
+	LEAQ         1(CX), DI
+	LEAQ         -1(AX), R8
+	CMPQ         DI, R8
+	CMOVQGT      R8, DI
+	VBROADCASTSD (SI)(DI*8), Y6
+	VBLENDPD     $0x02, Y6, Y5, Y5
+	LEAQ         2(CX), DI
+	LEAQ         -1(AX), R8
+	CMPQ         DI, R8
+	CMOVQGT      R8, DI
+	VBROADCASTSD (SI)(DI*8), Y6
+	VBLENDPD     $0x04, Y6, Y5, Y5
+	VXORPD       Y5, Y2, Y5
+	VBROADCASTSD ·bitMasks+8(SB), Y6
+	VANDPD       Y6, Y5, Y5
+	VXORPD       Y5, Y4, Y4
+	VEXTRACTF128 $0x01, Y4, X5
+	VMOVSD       X4, (DX)(CX*8)
+	LEAQ         1(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VMOVHPD      X4, (DX)(SI*8)
+	LEAQ         2(CX), SI
+	LEAQ         -1(AX), DI
+	CMPQ         SI, DI
+	CMOVQGT      DI, SI
+	VMOVSD       X5, (DX)(SI*8)
+	VBLENDVPD    Y3, Y0, Y1, Y0
+	VXORPD       Y3, Y2, Y1
+	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VANDPD       Y2, Y1, Y1
+	VXORPD       Y1, Y0, Y0
+	VEXTRACTF128 $0x01, Y0, X1
+	VMOVSD       X0, (BX)(CX*8)
+	LEAQ         1(CX), DX
+	LEAQ         -1(AX), SI
+	CMPQ         DX, SI
+	CMOVQGT      SI, DX
+	VMOVHPD      X0, (BX)(DX*8)
+	LEAQ         2(CX), CX
+	LEAQ         -1(AX), DX
+	CMPQ         CX, DX
+	CMOVQGT      DX, CX
+	VMOVSD       X1, (BX)(CX*8)
+	MOVQ         AX, CX
+
+afterRest:
 	MOVQ CX, ret+72(FP)
 	VZEROUPPER
 	RET

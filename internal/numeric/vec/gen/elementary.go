@@ -7,7 +7,7 @@ import (
 
 // These kernels repeat, operation for operation, the functions of the same
 // names in package vec, and read their constants from there. Each stops before
-// four elements that hold an argument outside its range.
+// the (up to) four elements that hold an argument outside its range.
 
 func elementaryKernels() {
 	unary("expAVX2", 4, 4, exp)

@@ -83,10 +83,14 @@ func pow() {
 	operand := func(name string) func() vector {
 		base, mask := Load(Param(name), GP64()), Load(Param(name+"Mask"), GP64())
 		return func() vector {
-			i := GP64()
-			MOVQ(c.i, i)
-			ANDQ(mask, i)
-			return cursor{i: i}.load(base)
+			// For a scalar, the cursor's offset is taken off again.
+			moved := GP64()
+			MOVQ(mask, moved)
+			NOTQ(moved)
+			ANDQ(c.i, moved)
+			NEGQ(moved)
+			LEAQ(Mem{Base: base, Index: moved, Scale: elementSize}, moved)
+			return c.load(moved)
 		}
 	}
 	// The operands are loaded at each use, which leaves more registers to the logarithm.

@@ -14,6 +14,8 @@ type form struct {
 	registers int
 	// isWide selects the 32 registers of AVX-512, with 8 lanes, in place of the 16 of AVX2.
 	isWide bool
+	// isRest is the form for the last one to three elements. Its other lanes repeat some of them.
+	isRest bool
 }
 
 var (
@@ -21,6 +23,8 @@ var (
 	// current is the form of the loop that is being emitted.
 	current = plainForm
 )
+
+func wideForm(registers int) form { return form{registers: registers, isWide: true} }
 
 func (f form) lanes() int {
 	if f.isWide {
@@ -31,7 +35,12 @@ func (f form) lanes() int {
 
 func (f form) elements() int { return f.registers * f.lanes() }
 
-func (f form) label(name string) string { return fmt.Sprintf("%s%dx%d", name, f.registers, f.lanes()) }
+func (f form) label(name string) string {
+	if f.isRest {
+		return name + "Rest"
+	}
+	return fmt.Sprintf("%s%dx%d", name, f.registers, f.lanes())
+}
 
 func (f form) register() reg.VecVirtual {
 	if f.isWide {
@@ -64,7 +73,7 @@ func (c cursor) byFourVectors(scalars, sums []reg.VecVirtual, part func(ahead in
 	for _, scalar := range scalars {
 		VBROADCASTSD(scalar.AsX(), scalar.AsZ())
 	}
-	current = form{2, true}
+	current = wideForm(2)
 	c.loop(current.elements(), "wide", "afterWide", func() {
 		part(0)
 		part(2)

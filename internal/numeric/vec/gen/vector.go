@@ -15,10 +15,21 @@ import (
 // inEachForm emits body in loops of falling width. The first has that many wide registers, and
 // the third that many narrow ones. Each loop goes on where the one before has ended or stopped.
 func (c cursor) inEachForm(wide, narrow int, body func()) {
-	skipWithoutAVX512(form{1, true}.label("after"))
-	for _, current = range slices.Compact([]form{{wide, true}, {1, true}, {narrow, false}, plainForm}) {
+	skipWithoutAVX512(wideForm(1).label("after"))
+	for _, current = range slices.Compact([]form{wideForm(wide), wideForm(1), {registers: narrow}, plainForm}) {
 		c.loop(current.elements(), current.label("by"), current.label("after"), body)
 	}
+
+	current = form{registers: 1, isRest: true}
+	leftLessOne := GP64()
+	LEAQ(Mem{Base: c.n, Disp: -1}, leftLessOne)
+	SUBQ(c.i, leftLessOne)
+	CMPQ(leftLessOne, U8(lanes-1))
+	JAE(LabelRef(current.label("after"))) // none is left, or the last loop has stopped
+	body()
+	MOVQ(c.n, c.i)
+	Label(current.label("after"))
+	current = plainForm
 	c.finish()
 }
 
@@ -40,14 +51,39 @@ func uniform(from Mem) vector {
 	return slices.Repeat(vector{broadcast(from)}, current.registers)
 }
 
+// laneOfRest addresses the element of a lane in the form for the last elements.
+func (c cursor) laneOfRest(base reg.Register, lane int) Mem {
+	index, last := GP64(), GP64()
+	LEAQ(Mem{Base: c.i, Disp: lane}, index)
+	LEAQ(Mem{Base: c.n, Disp: -1}, last)
+	CMPQ(index, last)
+	CMOVQGT(last, index)
+	return Mem{Base: base, Index: index, Scale: elementSize}
+}
+
 func (c cursor) load(base reg.Register) vector {
-	return newVector(func(k int, t reg.VecVirtual) { VMOVUPD(c.at(base, k*current.lanes()/lanes), t) })
+	if !current.isRest {
+		return newVector(func(k int, t reg.VecVirtual) { VMOVUPD(c.at(base, k*current.lanes()/lanes), t) })
+	}
+	v := broadcast(c.at(base, 0))
+	for lane := 1; lane < lanes-1; lane++ {
+		VBLENDPD(U8(1<<lane), broadcast(c.laneOfRest(base, lane)), v, v)
+	}
+	return vector{v}
 }
 
 func (c cursor) store(base reg.Register, v vector) {
-	for k, t := range v {
-		VMOVUPD(t, c.at(base, k*current.lanes()/lanes))
+	if !current.isRest {
+		for k, t := range v {
+			VMOVUPD(t, c.at(base, k*current.lanes()/lanes))
+		}
+		return
 	}
+	upper := XMM()
+	VEXTRACTF128(U8(1), v[0], upper)
+	VMOVSD(v[0].AsX(), c.at(base, 0))
+	VMOVHPD(v[0].AsX(), c.laneOfRest(base, 1))
+	VMOVSD(upper, c.laneOfRest(base, 2))
 }
 
 // set overwrites a vector, to join the results of two branches.
