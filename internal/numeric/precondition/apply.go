@@ -44,22 +44,32 @@ func (h *H) slotAfter(slot int) int {
 }
 
 // applyLong makes 2·kept + 1 passes. Each adds a multiple of one vector, and takes the
-// inner product with the next one.
+// inner product with the next one. After each pass of its own, it lets one kernel do those up to
+// the end of the slots, if the vectors are not cut into chunks.
 func (h *H) applyLong(dst, v, diagonal []float64, gamma float64, kept int) {
-	slot := h.updates() % h.slots
+	slot, isWhole := h.updates()%h.slots, h.passes.chunks == 1
+	pairs := vec.Pairs{Vectors: h.vectors, Rho: h.rho, Weights: h.weights, Spacing: h.spacing}
 	pass := vec.Combination{Dst: dst, V: v, A: v, Gamma: 1}
-	for range kept {
+	for left := kept - 1; left >= 0; left-- {
 		slot = h.slotBefore(slot)
 		pass.B = h.s(slot)
 		weight := h.rho[slot] * h.passes.combine(&pass)
 		h.weights[slot] = weight
 		pass.V, pass.A, pass.C = dst, h.y(slot), -weight
+		if isWhole {
+			done := pass.FirstLoop(&pairs, max(0, slot-left), slot)
+			slot, left = slot-done, left-done
+		}
 	}
 	pass.Diagonal, pass.Gamma = diagonal, gamma
-	for range kept {
+	for left := kept - 1; left >= 0; left-- {
 		pass.B = h.y(slot)
 		pass.C = math.FMA(-h.rho[slot], h.passes.combine(&pass), h.weights[slot])
 		pass.A, pass.Diagonal, pass.Gamma = h.s(slot), nil, 1
+		if isWhole {
+			done := pass.SecondLoop(&pairs, slot+1, min(h.slots, slot+1+left))
+			slot, left = slot+done, left-done
+		}
 		slot = h.slotAfter(slot)
 	}
 	pass.B = pass.A // the last product is not used, so read no further vector for it

@@ -26,6 +26,8 @@ var (
 
 	combineAndDotAVX2, combineDiagonalAndDotAVX2 func(dst, v, a, b, diagonal *float64, c, gamma float64, n int) float64
 
+	firstLoopAVX2, secondLoopAVX2 func(dst, a, b, rho, weights *float64, c float64, n, other, step, count int) float64
+
 	storePairAVX2           func(s, y, d, g, p *float64, alpha float64, n int)
 	storeAndMeasurePairAVX2 func(s, y, d, g, p, diagonal *float64, alpha float64, n int) (yDy, sBs, ss float64)
 	updateBFGSDiagonalAVX2  func(diagonal, s, y *float64, a, sigma, rho float64, n int)

@@ -410,6 +410,12 @@ func combineAndDotAVX2(dst *float64, v *float64, a *float64, b *float64, diagona
 func combineDiagonalAndDotAVX2(dst *float64, v *float64, a *float64, b *float64, diagonal *float64, c float64, gamma float64, n int) float64
 
 //go:noescape
+func firstLoopAVX2(dst *float64, a *float64, b *float64, rho *float64, weights *float64, c float64, n int, other int, step int, count int) float64
+
+//go:noescape
+func secondLoopAVX2(dst *float64, a *float64, b *float64, rho *float64, weights *float64, c float64, n int, other int, step int, count int) float64
+
+//go:noescape
 func storePairAVX2(s *float64, y *float64, d *float64, grad *float64, p *float64, alpha float64, n int)
 
 //go:noescape

@@ -13781,6 +13781,30 @@ by4x8:
 	VMOVUPD      64(R10)(CX*8), Z1
 	VMOVUPD      128(R10)(CX*8), Z2
 	VMOVUPD      192(R10)(CX*8), Z3
+	VBROADCASTSD ·logConstants+64(SB), Z4
+	VCMPPD       $0x00, Z4, Z0, K1
+	VPMOVM2Q     K1, Z0
+	VCMPPD       $0x00, Z4, Z1, K1
+	VPMOVM2Q     K1, Z1
+	VCMPPD       $0x00, Z4, Z2, K1
+	VPMOVM2Q     K1, Z2
+	VCMPPD       $0x00, Z4, Z3, K1
+	VPMOVM2Q     K1, Z3
+	VORPD        Z1, Z0, Z0
+	VORPD        Z2, Z0, Z0
+	VORPD        Z3, Z0, Z0
+	VPMOVQ2M     Z0, K1
+	KORTESTB     K1, K1
+	JNZ          after4x8
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z0
+	VMOVUPD      64(R10)(CX*8), Z1
+	VMOVUPD      128(R10)(CX*8), Z2
+	VMOVUPD      192(R10)(CX*8), Z3
 	MOVQ         R8, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -13807,30 +13831,6 @@ by4x8:
 	VORPD        Z3, Z0, Z0
 	VPMOVQ2M     Z0, K1
 	KORTESTB     K1, K1
-	JNZ          whole4x8
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z0
-	VMOVUPD      64(R10)(CX*8), Z1
-	VMOVUPD      128(R10)(CX*8), Z2
-	VMOVUPD      192(R10)(CX*8), Z3
-	VBROADCASTSD ·logConstants+64(SB), Z4
-	VCMPPD       $0x00, Z4, Z0, K1
-	VPMOVM2Q     K1, Z0
-	VCMPPD       $0x00, Z4, Z1, K1
-	VPMOVM2Q     K1, Z1
-	VCMPPD       $0x00, Z4, Z2, K1
-	VPMOVM2Q     K1, Z2
-	VCMPPD       $0x00, Z4, Z3, K1
-	VPMOVM2Q     K1, Z3
-	VORPD        Z1, Z0, Z0
-	VORPD        Z2, Z0, Z0
-	VORPD        Z3, Z0, Z0
-	VPMOVQ2M     Z0, K1
-	KORTESTB     K1, K1
 	JNZ          after4x8
 	MOVQ         SI, R10
 	NOTQ         R10
@@ -13841,81 +13841,6 @@ by4x8:
 	VMOVUPD      64(R10)(CX*8), Z1
 	VMOVUPD      128(R10)(CX*8), Z2
 	VMOVUPD      192(R10)(CX*8), Z3
-	VBROADCASTSD ·bitMasks+0(SB), Z4
-	VCMPPD       $0x01, Z4, Z0, K1
-	VPMOVM2Q     K1, Z0
-	VCMPPD       $0x01, Z4, Z1, K1
-	VPMOVM2Q     K1, Z1
-	VCMPPD       $0x01, Z4, Z2, K1
-	VPMOVM2Q     K1, Z2
-	VCMPPD       $0x01, Z4, Z3, K1
-	VPMOVM2Q     K1, Z3
-	MOVQ         SI, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (BX)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z4
-	VMOVUPD      64(R10)(CX*8), Z5
-	VMOVUPD      128(R10)(CX*8), Z6
-	VMOVUPD      192(R10)(CX*8), Z7
-	VBROADCASTSD ·bitMasks+0(SB), Z8
-	VCMPPD       $0x00, Z8, Z4, K1
-	VPMOVM2Q     K1, Z4
-	VCMPPD       $0x00, Z8, Z5, K1
-	VPMOVM2Q     K1, Z5
-	VCMPPD       $0x00, Z8, Z6, K1
-	VPMOVM2Q     K1, Z6
-	VCMPPD       $0x00, Z8, Z7, K1
-	VPMOVM2Q     K1, Z7
-	VBROADCASTSD ·bitMasks+0(SB), Z8
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z9
-	VMOVUPD      64(R10)(CX*8), Z10
-	VMOVUPD      128(R10)(CX*8), Z11
-	VMOVUPD      192(R10)(CX*8), Z12
-	VCMPPD       $0x01, Z9, Z8, K1
-	VPMOVM2Q     K1, Z9
-	VCMPPD       $0x01, Z10, Z8, K1
-	VPMOVM2Q     K1, Z10
-	VCMPPD       $0x01, Z11, Z8, K1
-	VPMOVM2Q     K1, Z11
-	VCMPPD       $0x01, Z12, Z8, K1
-	VPMOVM2Q     K1, Z8
-	VANDPD       Z9, Z4, Z4
-	VANDPD       Z10, Z5, Z5
-	VANDPD       Z11, Z6, Z6
-	VANDPD       Z8, Z7, Z7
-	VORPD        Z4, Z0, Z0
-	VORPD        Z5, Z1, Z1
-	VORPD        Z6, Z2, Z2
-	VORPD        Z7, Z3, Z3
-	VBROADCASTSD ·logConstants+48(SB), Z4
-	MOVQ         SI, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (BX)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z5
-	VMOVUPD      64(R10)(CX*8), Z6
-	VMOVUPD      128(R10)(CX*8), Z7
-	VMOVUPD      192(R10)(CX*8), Z8
-	VPSRAQ       $0x3f, Z0, Z0
-	VPSRAQ       $0x3f, Z1, Z1
-	VPSRAQ       $0x3f, Z2, Z2
-	VPSRAQ       $0x3f, Z3, Z3
-	VMOVAPD      Z0, Z0
-	VPTERNLOGQ   $0xca, Z5, Z4, Z0
-	VMOVAPD      Z1, Z1
-	VPTERNLOGQ   $0xca, Z6, Z4, Z1
-	VMOVAPD      Z2, Z2
-	VPTERNLOGQ   $0xca, Z7, Z4, Z2
-	VMOVAPD      Z3, Z3
-	VPTERNLOGQ   $0xca, Z8, Z4, Z3
 	VBROADCASTSD ·logConstants+0(SB), Z4
 	VCMPPD       $0x16, Z0, Z4, K1
 	VPMOVM2Q     K1, Z5
@@ -14371,363 +14296,13 @@ by4x8:
 	VPADDQ       Z5, Z0, Z0
 	VPADDQ       Z6, Z1, Z1
 	VPADDQ       Z4, Z2, Z2
-	MOVQ         SI, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (BX)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z4
-	VMOVUPD      64(R10)(CX*8), Z5
-	VMOVUPD      128(R10)(CX*8), Z6
-	VMOVUPD      192(R10)(CX*8), Z7
-	VBROADCASTSD ·bitMasks+0(SB), Z8
-	VCMPPD       $0x00, Z8, Z4, K1
-	VPMOVM2Q     K1, Z4
-	VCMPPD       $0x00, Z8, Z5, K1
-	VPMOVM2Q     K1, Z5
-	VCMPPD       $0x00, Z8, Z6, K1
-	VPMOVM2Q     K1, Z6
-	VCMPPD       $0x00, Z8, Z7, K1
-	VPMOVM2Q     K1, Z7
-	VBROADCASTSD ·bitMasks+0(SB), Z8
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z9
-	VMOVUPD      64(R10)(CX*8), Z10
-	VMOVUPD      128(R10)(CX*8), Z11
-	VMOVUPD      192(R10)(CX*8), Z12
-	VCMPPD       $0x01, Z9, Z8, K1
-	VPMOVM2Q     K1, Z9
-	VCMPPD       $0x01, Z10, Z8, K1
-	VPMOVM2Q     K1, Z10
-	VCMPPD       $0x01, Z11, Z8, K1
-	VPMOVM2Q     K1, Z11
-	VCMPPD       $0x01, Z12, Z8, K1
-	VPMOVM2Q     K1, Z8
-	VANDPD       Z9, Z4, Z4
-	VANDPD       Z10, Z5, Z5
-	VANDPD       Z11, Z6, Z6
-	VANDPD       Z8, Z7, Z7
-	VANDNPD      Z3, Z4, Z3
-	VANDNPD      Z0, Z5, Z0
-	VANDNPD      Z1, Z6, Z1
-	VANDNPD      Z2, Z7, Z2
-	MOVQ         SI, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (BX)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z4
-	VMOVUPD      64(R10)(CX*8), Z5
-	VMOVUPD      128(R10)(CX*8), Z6
-	VMOVUPD      192(R10)(CX*8), Z7
-	VBROADCASTSD ·bitMasks+0(SB), Z8
-	VCMPPD       $0x01, Z8, Z4, K1
-	VPMOVM2Q     K1, Z4
-	VCMPPD       $0x01, Z8, Z5, K1
-	VPMOVM2Q     K1, Z5
-	VCMPPD       $0x01, Z8, Z6, K1
-	VPMOVM2Q     K1, Z6
-	VCMPPD       $0x01, Z8, Z7, K1
-	VPMOVM2Q     K1, Z7
-	VORPD        Z4, Z3, Z3
-	VORPD        Z5, Z0, Z0
-	VORPD        Z6, Z1, Z1
-	VORPD        Z7, Z2, Z2
 	VMOVUPD      Z3, (DX)(CX*8)
 	VMOVUPD      Z0, 64(DX)(CX*8)
 	VMOVUPD      Z1, 128(DX)(CX*8)
 	VMOVUPD      Z2, 192(DX)(CX*8)
-	JMP          next4x8
-
-whole4x8:
-	VBROADCASTSD ·bitMasks+8(SB), Z0
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z1
-	VMOVUPD      64(R10)(CX*8), Z2
-	VMOVUPD      128(R10)(CX*8), Z3
-	VMOVUPD      192(R10)(CX*8), Z4
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z5
-	VMOVUPD      64(R10)(CX*8), Z6
-	VMOVUPD      128(R10)(CX*8), Z7
-	VMOVUPD      192(R10)(CX*8), Z8
-	VRNDSCALEPD  $0x09, Z5, Z5
-	VRNDSCALEPD  $0x09, Z6, Z6
-	VRNDSCALEPD  $0x09, Z7, Z7
-	VRNDSCALEPD  $0x09, Z8, Z8
-	VCMPPD       $0x00, Z5, Z1, K1
-	VPMOVM2Q     K1, Z1
-	VCMPPD       $0x00, Z6, Z2, K1
-	VPMOVM2Q     K1, Z2
-	VCMPPD       $0x00, Z7, Z3, K1
-	VPMOVM2Q     K1, Z3
-	VCMPPD       $0x00, Z8, Z4, K1
-	VPMOVM2Q     K1, Z4
-	VANDNPD      Z0, Z1, Z1
-	VANDNPD      Z0, Z2, Z2
-	VANDNPD      Z0, Z3, Z3
-	VANDNPD      Z0, Z4, Z0
-	VORPD        Z2, Z1, Z1
-	VORPD        Z3, Z1, Z1
-	VORPD        Z0, Z1, Z0
-	VPMOVQ2M     Z0, K1
-	KORTESTB     K1, K1
-	JNZ          after4x8
-	MOVQ         SI, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (BX)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z0
-	VMOVUPD      64(R10)(CX*8), Z1
-	VMOVUPD      128(R10)(CX*8), Z2
-	VMOVUPD      192(R10)(CX*8), Z3
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z4
-	VMOVUPD      64(R10)(CX*8), Z5
-	VMOVUPD      128(R10)(CX*8), Z6
-	VMOVUPD      192(R10)(CX*8), Z7
-	VBROADCASTSD ·bitMasks+8(SB), Z8
-	VANDNPD      Z4, Z8, Z9
-	VANDNPD      Z5, Z8, Z10
-	VANDNPD      Z6, Z8, Z11
-	VANDNPD      Z7, Z8, Z8
-	VBROADCASTSD ·powConstants+0(SB), Z12
-	VCMPPD       $0x16, Z12, Z9, K1
-	VPMOVM2Q     K1, Z9
-	VCMPPD       $0x16, Z12, Z10, K1
-	VPMOVM2Q     K1, Z10
-	VCMPPD       $0x16, Z12, Z11, K1
-	VPMOVM2Q     K1, Z11
-	VCMPPD       $0x16, Z12, Z8, K1
-	VPMOVM2Q     K1, Z8
-	VORPD        Z10, Z9, Z9
-	VORPD        Z11, Z9, Z9
-	VORPD        Z8, Z9, Z8
-	VPMOVQ2M     Z8, K1
-	KORTESTB     K1, K1
-	JNZ          after4x8
-	VBROADCASTSD ·bitMasks+8(SB), Z8
-	VANDNPD      Z4, Z8, Z9
-	VANDNPD      Z5, Z8, Z10
-	VANDNPD      Z6, Z8, Z11
-	VANDNPD      Z7, Z8, Z8
-	VBROADCASTSD ·logConstants+24(SB), Z12
-	VADDPD       Z12, Z9, Z9
-	VADDPD       Z12, Z10, Z10
-	VADDPD       Z12, Z11, Z11
-	VADDPD       Z12, Z8, Z8
-	VBROADCASTSD ·logConstants+48(SB), Z12
-	VMULPD       Z12, Z12, Z13
-	VMULPD       Z12, Z12, Z14
-	VMULPD       Z12, Z12, Z15
-	VMULPD       Z12, Z12, Z12
-	VPSLLQ       $0x39, Z9, Z16
-	VPSLLQ       $0x39, Z10, Z17
-	VPSLLQ       $0x39, Z11, Z18
-	VPSLLQ       $0x39, Z8, Z19
-	VMULPD       Z0, Z13, Z20
-	VMULPD       Z1, Z14, Z21
-	VMULPD       Z2, Z15, Z22
-	VMULPD       Z3, Z12, Z23
-	VPSRAQ       $0x3f, Z16, Z16
-	VPSRAQ       $0x3f, Z17, Z17
-	VPSRAQ       $0x3f, Z18, Z18
-	VPSRAQ       $0x3f, Z19, Z19
-	VMOVAPD      Z16, Z16
-	VPTERNLOGQ   $0xca, Z13, Z20, Z16
-	VMOVAPD      Z17, Z13
-	VPTERNLOGQ   $0xca, Z14, Z21, Z13
-	VMOVAPD      Z18, Z14
-	VPTERNLOGQ   $0xca, Z15, Z22, Z14
-	VMOVAPD      Z19, Z15
-	VPTERNLOGQ   $0xca, Z12, Z23, Z15
-	VMULPD       Z16, Z16, Z12
-	VMULPD       Z13, Z13, Z13
-	VMULPD       Z14, Z14, Z14
-	VMULPD       Z15, Z15, Z15
-	VPSLLQ       $0x3a, Z9, Z16
-	VPSLLQ       $0x3a, Z10, Z17
-	VPSLLQ       $0x3a, Z11, Z18
-	VPSLLQ       $0x3a, Z8, Z19
-	VMULPD       Z0, Z12, Z20
-	VMULPD       Z1, Z13, Z21
-	VMULPD       Z2, Z14, Z22
-	VMULPD       Z3, Z15, Z23
-	VPSRAQ       $0x3f, Z16, Z16
-	VPSRAQ       $0x3f, Z17, Z17
-	VPSRAQ       $0x3f, Z18, Z18
-	VPSRAQ       $0x3f, Z19, Z19
-	VMOVAPD      Z16, Z16
-	VPTERNLOGQ   $0xca, Z12, Z20, Z16
-	VMOVAPD      Z17, Z12
-	VPTERNLOGQ   $0xca, Z13, Z21, Z12
-	VMOVAPD      Z18, Z13
-	VPTERNLOGQ   $0xca, Z14, Z22, Z13
-	VMOVAPD      Z19, Z14
-	VPTERNLOGQ   $0xca, Z15, Z23, Z14
-	VMULPD       Z16, Z16, Z15
-	VMULPD       Z12, Z12, Z12
-	VMULPD       Z13, Z13, Z13
-	VMULPD       Z14, Z14, Z14
-	VPSLLQ       $0x3b, Z9, Z16
-	VPSLLQ       $0x3b, Z10, Z17
-	VPSLLQ       $0x3b, Z11, Z18
-	VPSLLQ       $0x3b, Z8, Z19
-	VMULPD       Z0, Z15, Z20
-	VMULPD       Z1, Z12, Z21
-	VMULPD       Z2, Z13, Z22
-	VMULPD       Z3, Z14, Z23
-	VPSRAQ       $0x3f, Z16, Z16
-	VPSRAQ       $0x3f, Z17, Z17
-	VPSRAQ       $0x3f, Z18, Z18
-	VPSRAQ       $0x3f, Z19, Z19
-	VMOVAPD      Z16, Z16
-	VPTERNLOGQ   $0xca, Z15, Z20, Z16
-	VMOVAPD      Z17, Z15
-	VPTERNLOGQ   $0xca, Z12, Z21, Z15
-	VMOVAPD      Z18, Z12
-	VPTERNLOGQ   $0xca, Z13, Z22, Z12
-	VMOVAPD      Z19, Z13
-	VPTERNLOGQ   $0xca, Z14, Z23, Z13
-	VMULPD       Z16, Z16, Z14
-	VMULPD       Z15, Z15, Z15
-	VMULPD       Z12, Z12, Z12
-	VMULPD       Z13, Z13, Z13
-	VPSLLQ       $0x3c, Z9, Z16
-	VPSLLQ       $0x3c, Z10, Z17
-	VPSLLQ       $0x3c, Z11, Z18
-	VPSLLQ       $0x3c, Z8, Z19
-	VMULPD       Z0, Z14, Z20
-	VMULPD       Z1, Z15, Z21
-	VMULPD       Z2, Z12, Z22
-	VMULPD       Z3, Z13, Z23
-	VPSRAQ       $0x3f, Z16, Z16
-	VPSRAQ       $0x3f, Z17, Z17
-	VPSRAQ       $0x3f, Z18, Z18
-	VPSRAQ       $0x3f, Z19, Z19
-	VMOVAPD      Z16, Z16
-	VPTERNLOGQ   $0xca, Z14, Z20, Z16
-	VMOVAPD      Z17, Z14
-	VPTERNLOGQ   $0xca, Z15, Z21, Z14
-	VMOVAPD      Z18, Z15
-	VPTERNLOGQ   $0xca, Z12, Z22, Z15
-	VMOVAPD      Z19, Z12
-	VPTERNLOGQ   $0xca, Z13, Z23, Z12
-	VMULPD       Z16, Z16, Z13
-	VMULPD       Z14, Z14, Z14
-	VMULPD       Z15, Z15, Z15
-	VMULPD       Z12, Z12, Z12
-	VPSLLQ       $0x3d, Z9, Z16
-	VPSLLQ       $0x3d, Z10, Z17
-	VPSLLQ       $0x3d, Z11, Z18
-	VPSLLQ       $0x3d, Z8, Z19
-	VMULPD       Z0, Z13, Z20
-	VMULPD       Z1, Z14, Z21
-	VMULPD       Z2, Z15, Z22
-	VMULPD       Z3, Z12, Z23
-	VPSRAQ       $0x3f, Z16, Z16
-	VPSRAQ       $0x3f, Z17, Z17
-	VPSRAQ       $0x3f, Z18, Z18
-	VPSRAQ       $0x3f, Z19, Z19
-	VMOVAPD      Z16, Z16
-	VPTERNLOGQ   $0xca, Z13, Z20, Z16
-	VMOVAPD      Z17, Z13
-	VPTERNLOGQ   $0xca, Z14, Z21, Z13
-	VMOVAPD      Z18, Z14
-	VPTERNLOGQ   $0xca, Z15, Z22, Z14
-	VMOVAPD      Z19, Z15
-	VPTERNLOGQ   $0xca, Z12, Z23, Z15
-	VMULPD       Z16, Z16, Z12
-	VMULPD       Z13, Z13, Z13
-	VMULPD       Z14, Z14, Z14
-	VMULPD       Z15, Z15, Z15
-	VPSLLQ       $0x3e, Z9, Z16
-	VPSLLQ       $0x3e, Z10, Z17
-	VPSLLQ       $0x3e, Z11, Z18
-	VPSLLQ       $0x3e, Z8, Z19
-	VMULPD       Z0, Z12, Z20
-	VMULPD       Z1, Z13, Z21
-	VMULPD       Z2, Z14, Z22
-	VMULPD       Z3, Z15, Z23
-	VPSRAQ       $0x3f, Z16, Z16
-	VPSRAQ       $0x3f, Z17, Z17
-	VPSRAQ       $0x3f, Z18, Z18
-	VPSRAQ       $0x3f, Z19, Z19
-	VMOVAPD      Z16, Z16
-	VPTERNLOGQ   $0xca, Z12, Z20, Z16
-	VMOVAPD      Z17, Z12
-	VPTERNLOGQ   $0xca, Z13, Z21, Z12
-	VMOVAPD      Z18, Z13
-	VPTERNLOGQ   $0xca, Z14, Z22, Z13
-	VMOVAPD      Z19, Z14
-	VPTERNLOGQ   $0xca, Z15, Z23, Z14
-	VMULPD       Z16, Z16, Z15
-	VMULPD       Z12, Z12, Z12
-	VMULPD       Z13, Z13, Z13
-	VMULPD       Z14, Z14, Z14
-	VPSLLQ       $0x3f, Z9, Z9
-	VPSLLQ       $0x3f, Z10, Z10
-	VPSLLQ       $0x3f, Z11, Z11
-	VPSLLQ       $0x3f, Z8, Z8
-	VMULPD       Z0, Z15, Z0
-	VMULPD       Z1, Z12, Z1
-	VMULPD       Z2, Z13, Z2
-	VMULPD       Z3, Z14, Z3
-	VPSRAQ       $0x3f, Z9, Z9
-	VPSRAQ       $0x3f, Z10, Z10
-	VPSRAQ       $0x3f, Z11, Z11
-	VPSRAQ       $0x3f, Z8, Z8
-	VMOVAPD      Z9, Z9
-	VPTERNLOGQ   $0xca, Z15, Z0, Z9
-	VMOVAPD      Z10, Z0
-	VPTERNLOGQ   $0xca, Z12, Z1, Z0
-	VMOVAPD      Z11, Z1
-	VPTERNLOGQ   $0xca, Z13, Z2, Z1
-	VMOVAPD      Z8, Z2
-	VPTERNLOGQ   $0xca, Z14, Z3, Z2
-	VBROADCASTSD ·logConstants+48(SB), Z3
-	VDIVPD       Z9, Z3, Z8
-	VDIVPD       Z0, Z3, Z10
-	VDIVPD       Z1, Z3, Z11
-	VDIVPD       Z2, Z3, Z3
-	VPSRAQ       $0x3f, Z4, Z4
-	VPSRAQ       $0x3f, Z5, Z5
-	VPSRAQ       $0x3f, Z6, Z6
-	VPSRAQ       $0x3f, Z7, Z7
-	VMOVAPD      Z4, Z4
-	VPTERNLOGQ   $0xca, Z9, Z8, Z4
-	VMOVAPD      Z5, Z5
-	VPTERNLOGQ   $0xca, Z0, Z10, Z5
-	VMOVAPD      Z6, Z0
-	VPTERNLOGQ   $0xca, Z1, Z11, Z0
-	VMOVAPD      Z7, Z1
-	VPTERNLOGQ   $0xca, Z2, Z3, Z1
-	VMOVUPD      Z4, (DX)(CX*8)
-	VMOVUPD      Z5, 64(DX)(CX*8)
-	VMOVUPD      Z0, 128(DX)(CX*8)
-	VMOVUPD      Z1, 192(DX)(CX*8)
-
-next4x8:
-	ADDQ $0x20, CX
-	CMPQ CX, R9
-	JLE  by4x8
+	ADDQ         $0x20, CX
+	CMPQ         CX, R9
+	JLE          by4x8
 
 after4x8:
 	LEAQ -8(AX), R9
@@ -14735,6 +14310,18 @@ after4x8:
 	JG   after1x8
 
 by1x8:
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Z0
+	VBROADCASTSD ·logConstants+64(SB), Z1
+	VCMPPD       $0x00, Z1, Z0, K1
+	VPMOVM2Q     K1, Z0
+	VPMOVQ2M     Z0, K1
+	KORTESTB     K1, K1
+	JNZ          after1x8
 	MOVQ         R8, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -14753,18 +14340,6 @@ by1x8:
 	VPMOVQ2M     Z0, K1
 	KORTESTB     K1, K1
 	JNZ          whole1x8
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Z0
-	VBROADCASTSD ·logConstants+64(SB), Z1
-	VCMPPD       $0x00, Z1, Z0, K1
-	VPMOVM2Q     K1, Z0
-	VPMOVQ2M     Z0, K1
-	KORTESTB     K1, K1
-	JNZ          after1x8
 	MOVQ         SI, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -15102,6 +14677,19 @@ by2x4:
 	LEAQ         (DI)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Y0
 	VMOVUPD      32(R10)(CX*8), Y1
+	VBROADCASTSD ·logConstants+64(SB), Y2
+	VCMPPD       $0x00, Y2, Y0, Y0
+	VCMPPD       $0x00, Y2, Y1, Y1
+	VORPD        Y1, Y0, Y0
+	VTESTPD      Y0, Y0
+	JNZ          after2x4
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y0
+	VMOVUPD      32(R10)(CX*8), Y1
 	MOVQ         R8, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -15115,19 +14703,6 @@ by2x4:
 	VCMPPD       $0x00, Y3, Y1, Y1
 	VORPD        Y1, Y0, Y0
 	VTESTPD      Y0, Y0
-	JNZ          whole2x4
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y0
-	VMOVUPD      32(R10)(CX*8), Y1
-	VBROADCASTSD ·logConstants+64(SB), Y2
-	VCMPPD       $0x00, Y2, Y0, Y0
-	VCMPPD       $0x00, Y2, Y1, Y1
-	VORPD        Y1, Y0, Y0
-	VTESTPD      Y0, Y0
 	JNZ          after2x4
 	MOVQ         SI, R10
 	NOTQ         R10
@@ -15136,43 +14711,6 @@ by2x4:
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Y0
 	VMOVUPD      32(R10)(CX*8), Y1
-	VBROADCASTSD ·bitMasks+0(SB), Y2
-	VCMPPD       $0x01, Y2, Y0, Y0
-	VCMPPD       $0x01, Y2, Y1, Y1
-	MOVQ         SI, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (BX)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y2
-	VMOVUPD      32(R10)(CX*8), Y3
-	VBROADCASTSD ·bitMasks+0(SB), Y4
-	VCMPPD       $0x00, Y4, Y2, Y2
-	VCMPPD       $0x00, Y4, Y3, Y3
-	VBROADCASTSD ·bitMasks+0(SB), Y4
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y5
-	VMOVUPD      32(R10)(CX*8), Y6
-	VCMPPD       $0x01, Y5, Y4, Y5
-	VCMPPD       $0x01, Y6, Y4, Y4
-	VANDPD       Y5, Y2, Y2
-	VANDPD       Y4, Y3, Y3
-	VORPD        Y2, Y0, Y0
-	VORPD        Y3, Y1, Y1
-	VBROADCASTSD ·logConstants+48(SB), Y2
-	MOVQ         SI, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (BX)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y3
-	VMOVUPD      32(R10)(CX*8), Y4
-	VBLENDVPD    Y0, Y2, Y3, Y0
-	VBLENDVPD    Y1, Y2, Y4, Y1
 	VBROADCASTSD ·logConstants+0(SB), Y2
 	VCMPPD       $0x16, Y0, Y2, Y3
 	VCMPPD       $0x16, Y1, Y2, Y2
@@ -15417,169 +14955,11 @@ by2x4:
 	VADDPD       Y4, Y0, Y0
 	VPADDQ       Y1, Y3, Y1
 	VPADDQ       Y2, Y0, Y0
-	MOVQ         SI, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (BX)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y2
-	VMOVUPD      32(R10)(CX*8), Y3
-	VBROADCASTSD ·bitMasks+0(SB), Y4
-	VCMPPD       $0x00, Y4, Y2, Y2
-	VCMPPD       $0x00, Y4, Y3, Y3
-	VBROADCASTSD ·bitMasks+0(SB), Y4
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y5
-	VMOVUPD      32(R10)(CX*8), Y6
-	VCMPPD       $0x01, Y5, Y4, Y5
-	VCMPPD       $0x01, Y6, Y4, Y4
-	VANDPD       Y5, Y2, Y2
-	VANDPD       Y4, Y3, Y3
-	VANDNPD      Y1, Y2, Y1
-	VANDNPD      Y0, Y3, Y0
-	MOVQ         SI, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (BX)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y2
-	VMOVUPD      32(R10)(CX*8), Y3
-	VBROADCASTSD ·bitMasks+0(SB), Y4
-	VCMPPD       $0x01, Y4, Y2, Y2
-	VCMPPD       $0x01, Y4, Y3, Y3
-	VORPD        Y2, Y1, Y1
-	VORPD        Y3, Y0, Y0
 	VMOVUPD      Y1, (DX)(CX*8)
 	VMOVUPD      Y0, 32(DX)(CX*8)
-	JMP          next2x4
-
-whole2x4:
-	VBROADCASTSD ·bitMasks+8(SB), Y0
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y1
-	VMOVUPD      32(R10)(CX*8), Y2
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y3
-	VMOVUPD      32(R10)(CX*8), Y4
-	VROUNDPD     $0x09, Y3, Y3
-	VROUNDPD     $0x09, Y4, Y4
-	VCMPPD       $0x00, Y3, Y1, Y1
-	VCMPPD       $0x00, Y4, Y2, Y2
-	VANDNPD      Y0, Y1, Y1
-	VANDNPD      Y0, Y2, Y0
-	VORPD        Y0, Y1, Y0
-	VTESTPD      Y0, Y0
-	JNZ          after2x4
-	MOVQ         SI, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (BX)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y0
-	VMOVUPD      32(R10)(CX*8), Y1
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y2
-	VMOVUPD      32(R10)(CX*8), Y3
-	VBROADCASTSD ·bitMasks+8(SB), Y4
-	VANDNPD      Y2, Y4, Y5
-	VANDNPD      Y3, Y4, Y4
-	VBROADCASTSD ·powConstants+0(SB), Y6
-	VCMPPD       $0x16, Y6, Y5, Y5
-	VCMPPD       $0x16, Y6, Y4, Y4
-	VORPD        Y4, Y5, Y4
-	VTESTPD      Y4, Y4
-	JNZ          after2x4
-	VBROADCASTSD ·bitMasks+8(SB), Y4
-	VANDNPD      Y2, Y4, Y5
-	VANDNPD      Y3, Y4, Y4
-	VBROADCASTSD ·logConstants+24(SB), Y6
-	VADDPD       Y6, Y5, Y5
-	VADDPD       Y6, Y4, Y4
-	VBROADCASTSD ·logConstants+48(SB), Y6
-	VMULPD       Y6, Y6, Y7
-	VMULPD       Y6, Y6, Y6
-	VPSLLQ       $0x39, Y5, Y8
-	VPSLLQ       $0x39, Y4, Y9
-	VMULPD       Y0, Y7, Y10
-	VMULPD       Y1, Y6, Y11
-	VBLENDVPD    Y8, Y10, Y7, Y7
-	VBLENDVPD    Y9, Y11, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VPSLLQ       $0x3a, Y5, Y8
-	VPSLLQ       $0x3a, Y4, Y9
-	VMULPD       Y0, Y7, Y10
-	VMULPD       Y1, Y6, Y11
-	VBLENDVPD    Y8, Y10, Y7, Y7
-	VBLENDVPD    Y9, Y11, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VPSLLQ       $0x3b, Y5, Y8
-	VPSLLQ       $0x3b, Y4, Y9
-	VMULPD       Y0, Y7, Y10
-	VMULPD       Y1, Y6, Y11
-	VBLENDVPD    Y8, Y10, Y7, Y7
-	VBLENDVPD    Y9, Y11, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VPSLLQ       $0x3c, Y5, Y8
-	VPSLLQ       $0x3c, Y4, Y9
-	VMULPD       Y0, Y7, Y10
-	VMULPD       Y1, Y6, Y11
-	VBLENDVPD    Y8, Y10, Y7, Y7
-	VBLENDVPD    Y9, Y11, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VPSLLQ       $0x3d, Y5, Y8
-	VPSLLQ       $0x3d, Y4, Y9
-	VMULPD       Y0, Y7, Y10
-	VMULPD       Y1, Y6, Y11
-	VBLENDVPD    Y8, Y10, Y7, Y7
-	VBLENDVPD    Y9, Y11, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VPSLLQ       $0x3e, Y5, Y8
-	VPSLLQ       $0x3e, Y4, Y9
-	VMULPD       Y0, Y7, Y10
-	VMULPD       Y1, Y6, Y11
-	VBLENDVPD    Y8, Y10, Y7, Y7
-	VBLENDVPD    Y9, Y11, Y6, Y6
-	VMULPD       Y7, Y7, Y7
-	VMULPD       Y6, Y6, Y6
-	VPSLLQ       $0x3f, Y5, Y5
-	VPSLLQ       $0x3f, Y4, Y4
-	VMULPD       Y0, Y7, Y0
-	VMULPD       Y1, Y6, Y1
-	VBLENDVPD    Y5, Y0, Y7, Y0
-	VBLENDVPD    Y4, Y1, Y6, Y1
-	VBROADCASTSD ·logConstants+48(SB), Y4
-	VDIVPD       Y0, Y4, Y5
-	VDIVPD       Y1, Y4, Y4
-	VBLENDVPD    Y2, Y5, Y0, Y0
-	VBLENDVPD    Y3, Y4, Y1, Y1
-	VMOVUPD      Y0, (DX)(CX*8)
-	VMOVUPD      Y1, 32(DX)(CX*8)
-
-next2x4:
-	ADDQ $0x08, CX
-	CMPQ CX, R9
-	JLE  by2x4
+	ADDQ         $0x08, CX
+	CMPQ         CX, R9
+	JLE          by2x4
 
 after2x4:
 	LEAQ -4(AX), R9
@@ -15587,6 +14967,16 @@ after2x4:
 	JG   after1x4
 
 by1x4:
+	MOVQ         R8, R10
+	NOTQ         R10
+	ANDQ         CX, R10
+	NEGQ         R10
+	LEAQ         (DI)(R10*8), R10
+	VMOVUPD      (R10)(CX*8), Y0
+	VBROADCASTSD ·logConstants+64(SB), Y1
+	VCMPPD       $0x00, Y1, Y0, Y0
+	VTESTPD      Y0, Y0
+	JNZ          after1x4
 	MOVQ         R8, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -15603,16 +14993,6 @@ by1x4:
 	VCMPPD       $0x00, Y1, Y0, Y0
 	VTESTPD      Y0, Y0
 	JNZ          whole1x4
-	MOVQ         R8, R10
-	NOTQ         R10
-	ANDQ         CX, R10
-	NEGQ         R10
-	LEAQ         (DI)(R10*8), R10
-	VMOVUPD      (R10)(CX*8), Y0
-	VBROADCASTSD ·logConstants+64(SB), Y1
-	VCMPPD       $0x00, Y1, Y0, Y0
-	VTESTPD      Y0, Y0
-	JNZ          after1x4
 	MOVQ         SI, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -15926,6 +15306,28 @@ after1x4:
 	CMOVQGT      R11, R10
 	VBROADCASTSD (R9)(R10*8), Y1
 	VBLENDPD     $0x04, Y1, Y0, Y0
+	VBROADCASTSD ·logConstants+64(SB), Y1
+	VCMPPD       $0x00, Y1, Y0, Y0
+	VTESTPD      Y0, Y0
+	JNZ          afterRest
+	MOVQ         R8, R9
+	NOTQ         R9
+	ANDQ         CX, R9
+	NEGQ         R9
+	LEAQ         (DI)(R9*8), R9
+	VBROADCASTSD (R9)(CX*8), Y0
+	LEAQ         1(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y1
+	VBLENDPD     $0x02, Y1, Y0, Y0
+	LEAQ         2(CX), R10
+	LEAQ         -1(AX), R11
+	CMPQ         R10, R11
+	CMOVQGT      R11, R10
+	VBROADCASTSD (R9)(R10*8), Y1
+	VBLENDPD     $0x04, Y1, Y0, Y0
 	MOVQ         R8, R9
 	NOTQ         R9
 	ANDQ         CX, R9
@@ -15948,28 +15350,6 @@ after1x4:
 	VCMPPD       $0x00, Y1, Y0, Y0
 	VTESTPD      Y0, Y0
 	JNZ          wholeRest
-	MOVQ         R8, R9
-	NOTQ         R9
-	ANDQ         CX, R9
-	NEGQ         R9
-	LEAQ         (DI)(R9*8), R9
-	VBROADCASTSD (R9)(CX*8), Y0
-	LEAQ         1(CX), R10
-	LEAQ         -1(AX), R11
-	CMPQ         R10, R11
-	CMOVQGT      R11, R10
-	VBROADCASTSD (R9)(R10*8), Y1
-	VBLENDPD     $0x02, Y1, Y0, Y0
-	LEAQ         2(CX), R10
-	LEAQ         -1(AX), R11
-	CMPQ         R10, R11
-	CMOVQGT      R11, R10
-	VBROADCASTSD (R9)(R10*8), Y1
-	VBLENDPD     $0x04, Y1, Y0, Y0
-	VBROADCASTSD ·logConstants+64(SB), Y1
-	VCMPPD       $0x00, Y1, Y0, Y0
-	VTESTPD      Y0, Y0
-	JNZ          afterRest
 	MOVQ         SI, R9
 	NOTQ         R9
 	ANDQ         CX, R9
@@ -20306,13 +19686,13 @@ done:
 // Requires: AVX, AVX512F, FMA3, SSE2
 TEXT ·combineAndDotAVX2(SB), NOSPLIT, $0-72
 	MOVQ         n+56(FP), AX
-	XORQ         CX, CX
-	MOVQ         dst+0(FP), DX
-	MOVQ         v+8(FP), BX
-	MOVQ         a+16(FP), SI
-	MOVQ         b+24(FP), DI
+	MOVQ         dst+0(FP), CX
+	MOVQ         v+8(FP), DX
+	MOVQ         a+16(FP), BX
+	MOVQ         b+24(FP), SI
 	VBROADCASTSD c+40(FP), Y0
 	VBROADCASTSD gamma+48(FP), Y1
+	XORQ         DI, DI
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -20324,22 +19704,22 @@ TEXT ·combineAndDotAVX2(SB), NOSPLIT, $0-72
 	VBROADCASTSD X0, Z0
 	VBROADCASTSD X1, Z1
 	LEAQ         -16(AX), R8
-	CMPQ         CX, R8
+	CMPQ         DI, R8
 	JG           afterWide
 
 wide:
-	VMOVUPD     (BX)(CX*8), Z3
-	VFMADD231PD (SI)(CX*8), Z0, Z3
+	VMOVUPD     (DX)(DI*8), Z3
+	VFMADD231PD (BX)(DI*8), Z0, Z3
 	VMULPD      Z1, Z3, Z3
-	VMOVUPD     Z3, (DX)(CX*8)
-	VFMADD231PD (DI)(CX*8), Z3, Z2
-	VMOVUPD     64(BX)(CX*8), Z3
-	VFMADD231PD 64(SI)(CX*8), Z0, Z3
+	VMOVUPD     Z3, (CX)(DI*8)
+	VFMADD231PD (SI)(DI*8), Z3, Z2
+	VMOVUPD     64(DX)(DI*8), Z3
+	VFMADD231PD 64(BX)(DI*8), Z0, Z3
 	VMULPD      Z1, Z3, Z3
-	VMOVUPD     Z3, 64(DX)(CX*8)
-	VFMADD231PD 64(DI)(CX*8), Z3, Z4
-	ADDQ        $0x10, CX
-	CMPQ        CX, R8
+	VMOVUPD     Z3, 64(CX)(DI*8)
+	VFMADD231PD 64(SI)(DI*8), Z3, Z4
+	ADDQ        $0x10, DI
+	CMPQ        DI, R8
 	JLE         wide
 
 afterWide:
@@ -20348,47 +19728,47 @@ afterWide:
 
 narrow:
 	LEAQ -16(AX), R8
-	CMPQ CX, R8
+	CMPQ DI, R8
 	JG   after16
 
 by16:
-	VMOVUPD     (BX)(CX*8), Y6
-	VFMADD231PD (SI)(CX*8), Y0, Y6
+	VMOVUPD     (DX)(DI*8), Y6
+	VFMADD231PD (BX)(DI*8), Y0, Y6
 	VMULPD      Y1, Y6, Y6
-	VMOVUPD     Y6, (DX)(CX*8)
-	VFMADD231PD (DI)(CX*8), Y6, Y2
-	VMOVUPD     32(BX)(CX*8), Y6
-	VFMADD231PD 32(SI)(CX*8), Y0, Y6
+	VMOVUPD     Y6, (CX)(DI*8)
+	VFMADD231PD (SI)(DI*8), Y6, Y2
+	VMOVUPD     32(DX)(DI*8), Y6
+	VFMADD231PD 32(BX)(DI*8), Y0, Y6
 	VMULPD      Y1, Y6, Y6
-	VMOVUPD     Y6, 32(DX)(CX*8)
-	VFMADD231PD 32(DI)(CX*8), Y6, Y3
-	VMOVUPD     64(BX)(CX*8), Y6
-	VFMADD231PD 64(SI)(CX*8), Y0, Y6
+	VMOVUPD     Y6, 32(CX)(DI*8)
+	VFMADD231PD 32(SI)(DI*8), Y6, Y3
+	VMOVUPD     64(DX)(DI*8), Y6
+	VFMADD231PD 64(BX)(DI*8), Y0, Y6
 	VMULPD      Y1, Y6, Y6
-	VMOVUPD     Y6, 64(DX)(CX*8)
-	VFMADD231PD 64(DI)(CX*8), Y6, Y4
-	VMOVUPD     96(BX)(CX*8), Y6
-	VFMADD231PD 96(SI)(CX*8), Y0, Y6
+	VMOVUPD     Y6, 64(CX)(DI*8)
+	VFMADD231PD 64(SI)(DI*8), Y6, Y4
+	VMOVUPD     96(DX)(DI*8), Y6
+	VFMADD231PD 96(BX)(DI*8), Y0, Y6
 	VMULPD      Y1, Y6, Y6
-	VMOVUPD     Y6, 96(DX)(CX*8)
-	VFMADD231PD 96(DI)(CX*8), Y6, Y5
-	ADDQ        $0x10, CX
-	CMPQ        CX, R8
+	VMOVUPD     Y6, 96(CX)(DI*8)
+	VFMADD231PD 96(SI)(DI*8), Y6, Y5
+	ADDQ        $0x10, DI
+	CMPQ        DI, R8
 	JLE         by16
 
 after16:
 	LEAQ -4(AX), R8
-	CMPQ CX, R8
+	CMPQ DI, R8
 	JG   after4
 
 by4:
-	VMOVUPD     (BX)(CX*8), Y6
-	VFMADD231PD (SI)(CX*8), Y0, Y6
+	VMOVUPD     (DX)(DI*8), Y6
+	VFMADD231PD (BX)(DI*8), Y0, Y6
 	VMULPD      Y1, Y6, Y6
-	VMOVUPD     Y6, (DX)(CX*8)
-	VFMADD231PD (DI)(CX*8), Y6, Y2
-	ADDQ        $0x04, CX
-	CMPQ        CX, R8
+	VMOVUPD     Y6, (CX)(DI*8)
+	VFMADD231PD (SI)(DI*8), Y6, Y2
+	ADDQ        $0x04, DI
+	CMPQ        DI, R8
 	JLE         by4
 
 after4:
@@ -20400,17 +19780,17 @@ after4:
 	VUNPCKHPD    X2, X2, X3
 	VADDPD       X3, X2, X2
 	LEAQ         -1(AX), AX
-	CMPQ         CX, AX
+	CMPQ         DI, AX
 	JG           after1
 
 by1:
-	VMOVSD      (BX)(CX*8), X3
-	VFMADD231SD (SI)(CX*8), X0, X3
+	VMOVSD      (DX)(DI*8), X3
+	VFMADD231SD (BX)(DI*8), X0, X3
 	VMULSD      X1, X3, X3
-	VMOVSD      X3, (DX)(CX*8)
-	VFMADD231SD (DI)(CX*8), X3, X2
-	ADDQ        $0x01, CX
-	CMPQ        CX, AX
+	VMOVSD      X3, (CX)(DI*8)
+	VFMADD231SD (SI)(DI*8), X3, X2
+	ADDQ        $0x01, DI
+	CMPQ        DI, AX
 	JLE         by1
 
 after1:
@@ -20422,14 +19802,14 @@ after1:
 // Requires: AVX, AVX512F, FMA3, SSE2
 TEXT ·combineDiagonalAndDotAVX2(SB), NOSPLIT, $0-72
 	MOVQ         n+56(FP), AX
-	XORQ         CX, CX
-	MOVQ         dst+0(FP), DX
-	MOVQ         v+8(FP), BX
-	MOVQ         a+16(FP), SI
-	MOVQ         b+24(FP), DI
-	MOVQ         diagonal+32(FP), R8
+	MOVQ         dst+0(FP), CX
+	MOVQ         v+8(FP), DX
+	MOVQ         a+16(FP), BX
+	MOVQ         b+24(FP), SI
 	VBROADCASTSD c+40(FP), Y0
 	VBROADCASTSD gamma+48(FP), Y1
+	MOVQ         diagonal+32(FP), DI
+	XORQ         R8, R8
 	VXORPD       Y2, Y2, Y2
 	VXORPD       Y3, Y3, Y3
 	VXORPD       Y4, Y4, Y4
@@ -20441,24 +19821,24 @@ TEXT ·combineDiagonalAndDotAVX2(SB), NOSPLIT, $0-72
 	VBROADCASTSD X0, Z0
 	VBROADCASTSD X1, Z1
 	LEAQ         -16(AX), R9
-	CMPQ         CX, R9
+	CMPQ         R8, R9
 	JG           afterWide
 
 wide:
-	VMOVUPD     (BX)(CX*8), Z3
-	VFMADD231PD (SI)(CX*8), Z0, Z3
+	VMOVUPD     (DX)(R8*8), Z3
+	VFMADD231PD (BX)(R8*8), Z0, Z3
 	VMULPD      Z1, Z3, Z3
-	VMULPD      (R8)(CX*8), Z3, Z3
-	VMOVUPD     Z3, (DX)(CX*8)
-	VFMADD231PD (DI)(CX*8), Z3, Z2
-	VMOVUPD     64(BX)(CX*8), Z3
-	VFMADD231PD 64(SI)(CX*8), Z0, Z3
+	VMULPD      (DI)(R8*8), Z3, Z3
+	VMOVUPD     Z3, (CX)(R8*8)
+	VFMADD231PD (SI)(R8*8), Z3, Z2
+	VMOVUPD     64(DX)(R8*8), Z3
+	VFMADD231PD 64(BX)(R8*8), Z0, Z3
 	VMULPD      Z1, Z3, Z3
-	VMULPD      64(R8)(CX*8), Z3, Z3
-	VMOVUPD     Z3, 64(DX)(CX*8)
-	VFMADD231PD 64(DI)(CX*8), Z3, Z4
-	ADDQ        $0x10, CX
-	CMPQ        CX, R9
+	VMULPD      64(DI)(R8*8), Z3, Z3
+	VMOVUPD     Z3, 64(CX)(R8*8)
+	VFMADD231PD 64(SI)(R8*8), Z3, Z4
+	ADDQ        $0x10, R8
+	CMPQ        R8, R9
 	JLE         wide
 
 afterWide:
@@ -20467,52 +19847,52 @@ afterWide:
 
 narrow:
 	LEAQ -16(AX), R9
-	CMPQ CX, R9
+	CMPQ R8, R9
 	JG   after16
 
 by16:
-	VMOVUPD     (BX)(CX*8), Y6
-	VFMADD231PD (SI)(CX*8), Y0, Y6
+	VMOVUPD     (DX)(R8*8), Y6
+	VFMADD231PD (BX)(R8*8), Y0, Y6
 	VMULPD      Y1, Y6, Y6
-	VMULPD      (R8)(CX*8), Y6, Y6
-	VMOVUPD     Y6, (DX)(CX*8)
-	VFMADD231PD (DI)(CX*8), Y6, Y2
-	VMOVUPD     32(BX)(CX*8), Y6
-	VFMADD231PD 32(SI)(CX*8), Y0, Y6
+	VMULPD      (DI)(R8*8), Y6, Y6
+	VMOVUPD     Y6, (CX)(R8*8)
+	VFMADD231PD (SI)(R8*8), Y6, Y2
+	VMOVUPD     32(DX)(R8*8), Y6
+	VFMADD231PD 32(BX)(R8*8), Y0, Y6
 	VMULPD      Y1, Y6, Y6
-	VMULPD      32(R8)(CX*8), Y6, Y6
-	VMOVUPD     Y6, 32(DX)(CX*8)
-	VFMADD231PD 32(DI)(CX*8), Y6, Y3
-	VMOVUPD     64(BX)(CX*8), Y6
-	VFMADD231PD 64(SI)(CX*8), Y0, Y6
+	VMULPD      32(DI)(R8*8), Y6, Y6
+	VMOVUPD     Y6, 32(CX)(R8*8)
+	VFMADD231PD 32(SI)(R8*8), Y6, Y3
+	VMOVUPD     64(DX)(R8*8), Y6
+	VFMADD231PD 64(BX)(R8*8), Y0, Y6
 	VMULPD      Y1, Y6, Y6
-	VMULPD      64(R8)(CX*8), Y6, Y6
-	VMOVUPD     Y6, 64(DX)(CX*8)
-	VFMADD231PD 64(DI)(CX*8), Y6, Y4
-	VMOVUPD     96(BX)(CX*8), Y6
-	VFMADD231PD 96(SI)(CX*8), Y0, Y6
+	VMULPD      64(DI)(R8*8), Y6, Y6
+	VMOVUPD     Y6, 64(CX)(R8*8)
+	VFMADD231PD 64(SI)(R8*8), Y6, Y4
+	VMOVUPD     96(DX)(R8*8), Y6
+	VFMADD231PD 96(BX)(R8*8), Y0, Y6
 	VMULPD      Y1, Y6, Y6
-	VMULPD      96(R8)(CX*8), Y6, Y6
-	VMOVUPD     Y6, 96(DX)(CX*8)
-	VFMADD231PD 96(DI)(CX*8), Y6, Y5
-	ADDQ        $0x10, CX
-	CMPQ        CX, R9
+	VMULPD      96(DI)(R8*8), Y6, Y6
+	VMOVUPD     Y6, 96(CX)(R8*8)
+	VFMADD231PD 96(SI)(R8*8), Y6, Y5
+	ADDQ        $0x10, R8
+	CMPQ        R8, R9
 	JLE         by16
 
 after16:
 	LEAQ -4(AX), R9
-	CMPQ CX, R9
+	CMPQ R8, R9
 	JG   after4
 
 by4:
-	VMOVUPD     (BX)(CX*8), Y6
-	VFMADD231PD (SI)(CX*8), Y0, Y6
+	VMOVUPD     (DX)(R8*8), Y6
+	VFMADD231PD (BX)(R8*8), Y0, Y6
 	VMULPD      Y1, Y6, Y6
-	VMULPD      (R8)(CX*8), Y6, Y6
-	VMOVUPD     Y6, (DX)(CX*8)
-	VFMADD231PD (DI)(CX*8), Y6, Y2
-	ADDQ        $0x04, CX
-	CMPQ        CX, R9
+	VMULPD      (DI)(R8*8), Y6, Y6
+	VMOVUPD     Y6, (CX)(R8*8)
+	VFMADD231PD (SI)(R8*8), Y6, Y2
+	ADDQ        $0x04, R8
+	CMPQ        R8, R9
 	JLE         by4
 
 after4:
@@ -20524,23 +19904,270 @@ after4:
 	VUNPCKHPD    X2, X2, X3
 	VADDPD       X3, X2, X2
 	LEAQ         -1(AX), AX
-	CMPQ         CX, AX
+	CMPQ         R8, AX
 	JG           after1
 
 by1:
-	VMOVSD      (BX)(CX*8), X3
-	VFMADD231SD (SI)(CX*8), X0, X3
+	VMOVSD      (DX)(R8*8), X3
+	VFMADD231SD (BX)(R8*8), X0, X3
 	VMULSD      X1, X3, X3
-	VMULSD      (R8)(CX*8), X3, X3
-	VMOVSD      X3, (DX)(CX*8)
-	VFMADD231SD (DI)(CX*8), X3, X2
-	ADDQ        $0x01, CX
-	CMPQ        CX, AX
+	VMULSD      (DI)(R8*8), X3, X3
+	VMOVSD      X3, (CX)(R8*8)
+	VFMADD231SD (SI)(R8*8), X3, X2
+	ADDQ        $0x01, R8
+	CMPQ        R8, AX
 	JLE         by1
 
 after1:
 	VZEROUPPER
 	MOVSD X2, ret+64(FP)
+	RET
+
+// func firstLoopAVX2(dst *float64, a *float64, b *float64, rho *float64, weights *float64, c float64, n int, other int, step int, count int) float64
+// Requires: AVX, AVX2, AVX512F, FMA3, SSE2
+TEXT ·firstLoopAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         rho+24(FP), CX
+	MOVQ         weights+32(FP), DX
+	MOVQ         count+72(FP), BX
+	MOVQ         n+48(FP), SI
+	MOVQ         a+8(FP), DI
+	MOVQ         b+16(FP), R8
+	VBROADCASTSD c+40(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VPCMPEQQ     Y1, Y1, Y1
+	VPSLLQ       $0x3f, Y1, Y1
+
+pair:
+	XORQ         R9, R9
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	CMPQ         SI, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
+	LEAQ         -16(SI), R10
+	CMPQ         R9, R10
+	JG           afterWide
+
+wide:
+	VMOVUPD     (AX)(R9*8), Z3
+	VFMADD231PD (DI)(R9*8), Z0, Z3
+	VMOVUPD     Z3, (AX)(R9*8)
+	VFMADD231PD (R8)(R9*8), Z3, Z2
+	VMOVUPD     64(AX)(R9*8), Z3
+	VFMADD231PD 64(DI)(R9*8), Z0, Z3
+	VMOVUPD     Z3, 64(AX)(R9*8)
+	VFMADD231PD 64(R8)(R9*8), Z3, Z4
+	ADDQ        $0x10, R9
+	CMPQ        R9, R10
+	JLE         wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z2, Y3
+	VEXTRACTF64X4 $0x01, Z4, Y5
+
+narrow:
+	LEAQ -16(SI), R10
+	CMPQ R9, R10
+	JG   after16
+
+by16:
+	VMOVUPD     (AX)(R9*8), Y6
+	VFMADD231PD (DI)(R9*8), Y0, Y6
+	VMOVUPD     Y6, (AX)(R9*8)
+	VFMADD231PD (R8)(R9*8), Y6, Y2
+	VMOVUPD     32(AX)(R9*8), Y6
+	VFMADD231PD 32(DI)(R9*8), Y0, Y6
+	VMOVUPD     Y6, 32(AX)(R9*8)
+	VFMADD231PD 32(R8)(R9*8), Y6, Y3
+	VMOVUPD     64(AX)(R9*8), Y6
+	VFMADD231PD 64(DI)(R9*8), Y0, Y6
+	VMOVUPD     Y6, 64(AX)(R9*8)
+	VFMADD231PD 64(R8)(R9*8), Y6, Y4
+	VMOVUPD     96(AX)(R9*8), Y6
+	VFMADD231PD 96(DI)(R9*8), Y0, Y6
+	VMOVUPD     Y6, 96(AX)(R9*8)
+	VFMADD231PD 96(R8)(R9*8), Y6, Y5
+	ADDQ        $0x10, R9
+	CMPQ        R9, R10
+	JLE         by16
+
+after16:
+	LEAQ -4(SI), R10
+	CMPQ R9, R10
+	JG   after4
+
+by4:
+	VMOVUPD     (AX)(R9*8), Y6
+	VFMADD231PD (DI)(R9*8), Y0, Y6
+	VMOVUPD     Y6, (AX)(R9*8)
+	VFMADD231PD (R8)(R9*8), Y6, Y2
+	ADDQ        $0x04, R9
+	CMPQ        R9, R10
+	JLE         by4
+
+after4:
+	VADDPD       Y3, Y2, Y2
+	VADDPD       Y5, Y4, Y3
+	VADDPD       Y3, Y2, Y2
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPD       X3, X2, X2
+	VUNPCKHPD    X2, X2, X3
+	VADDPD       X3, X2, X2
+	LEAQ         -1(SI), R10
+	CMPQ         R9, R10
+	JG           after1
+
+by1:
+	VMOVSD      (AX)(R9*8), X3
+	VFMADD231SD (DI)(R9*8), X0, X3
+	VMOVSD      X3, (AX)(R9*8)
+	VFMADD231SD (R8)(R9*8), X3, X2
+	ADDQ        $0x01, R9
+	CMPQ        R9, R10
+	JLE         by1
+
+after1:
+	VMULSD       (CX), X2, X2
+	VMOVSD       X2, (DX)
+	VXORPD       X1, X2, X2
+	VBROADCASTSD X2, Y0
+	MOVQ         R8, DI
+	ADDQ         other+56(FP), DI
+	ADDQ         step+64(FP), R8
+	ADDQ         $-8, CX
+	ADDQ         $-8, DX
+	DECQ         BX
+	JNZ          pair
+	VZEROUPPER
+	MOVSD        X2, ret+80(FP)
+	RET
+
+// func secondLoopAVX2(dst *float64, a *float64, b *float64, rho *float64, weights *float64, c float64, n int, other int, step int, count int) float64
+// Requires: AVX, AVX2, AVX512F, FMA3, SSE2
+TEXT ·secondLoopAVX2(SB), NOSPLIT, $0-88
+	MOVQ         dst+0(FP), AX
+	MOVQ         rho+24(FP), CX
+	MOVQ         weights+32(FP), DX
+	MOVQ         count+72(FP), BX
+	MOVQ         n+48(FP), SI
+	MOVQ         a+8(FP), DI
+	MOVQ         b+16(FP), R8
+	VBROADCASTSD c+40(FP), Y0
+	VXORPD       Y1, Y1, Y1
+	VPCMPEQQ     Y1, Y1, Y1
+	VPSLLQ       $0x3f, Y1, Y1
+
+pair:
+	XORQ         R9, R9
+	VXORPD       Y1, Y1, Y1
+	VXORPD       Y2, Y2, Y2
+	VXORPD       Y3, Y3, Y3
+	VXORPD       Y4, Y4, Y4
+	CMPQ         SI, $0x20
+	JL           narrow
+	CMPB         ·useAVX512+0(SB), $0x00
+	JEQ          narrow
+	VBROADCASTSD X0, Z0
+	LEAQ         -16(SI), R10
+	CMPQ         R9, R10
+	JG           afterWide
+
+wide:
+	VMOVUPD     (AX)(R9*8), Z2
+	VFMADD231PD (DI)(R9*8), Z0, Z2
+	VMOVUPD     Z2, (AX)(R9*8)
+	VFMADD231PD (R8)(R9*8), Z2, Z1
+	VMOVUPD     64(AX)(R9*8), Z2
+	VFMADD231PD 64(DI)(R9*8), Z0, Z2
+	VMOVUPD     Z2, 64(AX)(R9*8)
+	VFMADD231PD 64(R8)(R9*8), Z2, Z3
+	ADDQ        $0x10, R9
+	CMPQ        R9, R10
+	JLE         wide
+
+afterWide:
+	VEXTRACTF64X4 $0x01, Z1, Y2
+	VEXTRACTF64X4 $0x01, Z3, Y4
+
+narrow:
+	LEAQ -16(SI), R10
+	CMPQ R9, R10
+	JG   after16
+
+by16:
+	VMOVUPD     (AX)(R9*8), Y5
+	VFMADD231PD (DI)(R9*8), Y0, Y5
+	VMOVUPD     Y5, (AX)(R9*8)
+	VFMADD231PD (R8)(R9*8), Y5, Y1
+	VMOVUPD     32(AX)(R9*8), Y5
+	VFMADD231PD 32(DI)(R9*8), Y0, Y5
+	VMOVUPD     Y5, 32(AX)(R9*8)
+	VFMADD231PD 32(R8)(R9*8), Y5, Y2
+	VMOVUPD     64(AX)(R9*8), Y5
+	VFMADD231PD 64(DI)(R9*8), Y0, Y5
+	VMOVUPD     Y5, 64(AX)(R9*8)
+	VFMADD231PD 64(R8)(R9*8), Y5, Y3
+	VMOVUPD     96(AX)(R9*8), Y5
+	VFMADD231PD 96(DI)(R9*8), Y0, Y5
+	VMOVUPD     Y5, 96(AX)(R9*8)
+	VFMADD231PD 96(R8)(R9*8), Y5, Y4
+	ADDQ        $0x10, R9
+	CMPQ        R9, R10
+	JLE         by16
+
+after16:
+	LEAQ -4(SI), R10
+	CMPQ R9, R10
+	JG   after4
+
+by4:
+	VMOVUPD     (AX)(R9*8), Y5
+	VFMADD231PD (DI)(R9*8), Y0, Y5
+	VMOVUPD     Y5, (AX)(R9*8)
+	VFMADD231PD (R8)(R9*8), Y5, Y1
+	ADDQ        $0x04, R9
+	CMPQ        R9, R10
+	JLE         by4
+
+after4:
+	VADDPD       Y2, Y1, Y1
+	VADDPD       Y4, Y3, Y2
+	VADDPD       Y2, Y1, Y2
+	VEXTRACTF128 $0x01, Y2, X1
+	VADDPD       X1, X2, X2
+	VUNPCKHPD    X2, X2, X1
+	VADDPD       X1, X2, X2
+	LEAQ         -1(SI), R10
+	CMPQ         R9, R10
+	JG           after1
+
+by1:
+	VMOVSD      (AX)(R9*8), X1
+	VFMADD231SD (DI)(R9*8), X0, X1
+	VMOVSD      X1, (AX)(R9*8)
+	VFMADD231SD (R8)(R9*8), X1, X2
+	ADDQ        $0x01, R9
+	CMPQ        R9, R10
+	JLE         by1
+
+after1:
+	VMOVSD       (DX), X1
+	VFNMADD231SD (CX), X2, X1
+	VBROADCASTSD X1, Y0
+	MOVQ         R8, DI
+	ADDQ         other+56(FP), DI
+	ADDQ         step+64(FP), R8
+	ADDQ         $+8, CX
+	ADDQ         $+8, DX
+	DECQ         BX
+	JNZ          pair
+	VZEROUPPER
+	MOVSD        X1, ret+80(FP)
 	RET
 
 // func storePairAVX2(s *float64, y *float64, d *float64, grad *float64, p *float64, alpha float64, n int)

@@ -52,6 +52,41 @@ func (p *Combination) runPlain() float64 {
 	return sum
 }
 
+// Pairs are neighbouring pairs with their coefficients in the two-loop recursion. The s of pair k
+// begins at Vectors[2k·Spacing], and its y one Spacing later.
+type Pairs struct {
+	Vectors, Rho, Weights []float64
+	Spacing               int
+}
+
+// FirstLoop repeats a [Combination] whose V is Dst, with γ = 1 and D = I, for the pairs from ≤ k < to,
+// backwards. Each B is a pair's s, and gives its weight. It leaves A and C ready for the next
+// pair, and returns how many pairs it has done: all, or none if there is no vector code.
+func (p *Combination) FirstLoop(pairs *Pairs, from, to int) int {
+	if from >= to || !hasVectorCode(p.Dst) {
+		return 0
+	}
+	n, last := len(p.Dst), to-1
+	s := func(k int) []float64 { return pairs.Vectors[2*k*pairs.Spacing:] }
+	_, _ = p.A[n-1], s(last)[pairs.Spacing+n-1]
+	p.C = firstLoopAVX2(&p.Dst[0], &p.A[0], &s(last)[0], &pairs.Rho[last], &pairs.Weights[last], p.C, n, 8*pairs.Spacing, -16*pairs.Spacing, to-from)
+	p.A = s(from)[pairs.Spacing:][:n]
+	return to - from
+}
+
+// SecondLoop is like [Combination.FirstLoop], but goes forwards, and each B is a pair's y.
+func (p *Combination) SecondLoop(pairs *Pairs, from, to int) int {
+	if from >= to || !hasVectorCode(p.Dst) {
+		return 0
+	}
+	n, last := len(p.Dst), to-1
+	s := func(k int) []float64 { return pairs.Vectors[2*k*pairs.Spacing:] }
+	_, _, _, _ = p.A[n-1], s(last)[pairs.Spacing+n-1], pairs.Rho[last], pairs.Weights[last]
+	p.C = secondLoopAVX2(&p.Dst[0], &p.A[0], &s(from)[pairs.Spacing], &pairs.Rho[from], &pairs.Weights[from], p.C, n, -8*pairs.Spacing, 16*pairs.Spacing, to-from)
+	p.A = s(last)[:n]
+	return to - from
+}
+
 // StorePair sets s = αd and y = g − p.
 func StorePair(s, y []float64, alpha float64, d, g, p []float64) {
 	y, d, g, p = y[:len(s)], d[:len(s)], g[:len(s)], p[:len(s)]

@@ -69,3 +69,41 @@ func comparePairKernels(t *testing.T) {
 		}
 	}
 }
+
+func TestLoopsOverPairsEqualTheirSteps(t *testing.T) { inEachForm(t, compareLoopsOverPairs) }
+
+func compareLoopsOverPairs(t *testing.T) {
+	const count, longest = 5, 70
+	random, memory := rand.New(rand.NewPCG(3, 4)), fenced(t, 2*count*longest)
+	fill := func(v []float64) []float64 {
+		for i := range v {
+			v[i] = random.NormFloat64()
+		}
+		return v
+	}
+	for n := 1; n <= longest; n++ {
+		pairs := Pairs{Vectors: fill(memory[len(memory)-2*count*n:]), Rho: fill(make([]float64, count)), Weights: make([]float64, count), Spacing: n}
+		s := func(k int) []float64 { return pairs.Vectors[2*k*n:][:n] }
+		y := func(k int) []float64 { return pairs.Vectors[(2*k+1)*n:][:n] }
+		got, from := fill(make([]float64, n)), n%count
+		want, weights := slices.Clone(got), make([]float64, count)
+
+		loops := Combination{Dst: got, V: got, A: y(0), C: 0.3, Gamma: 1}
+		done := loops.FirstLoop(&pairs, from, count) + loops.SecondLoop(&pairs, from, count)
+
+		steps := Combination{Dst: want, V: want, A: y(0), C: 0.3, Gamma: 1}
+		for k := count - 1; k >= from; k-- {
+			steps.B = s(k)
+			weights[k] = pairs.Rho[k] * steps.runPlain()
+			steps.A, steps.C = y(k), -weights[k]
+		}
+		for k := from; k < count; k++ {
+			steps.B = y(k)
+			steps.C = math.FMA(-pairs.Rho[k], steps.runPlain(), weights[k])
+			steps.A = s(k)
+		}
+		if done != 2*(count-from) || !slices.Equal(got, want) || !slices.Equal(pairs.Weights, weights) || loops.C != steps.C || &loops.A[0] != &steps.A[0] {
+			t.Fatalf("the loops differ from their steps at n = %d", n)
+		}
+	}
+}

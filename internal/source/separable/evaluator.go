@@ -63,7 +63,7 @@ func newEvaluator(p *plan) *Evaluator {
 	newJob := func(b *batch, value []float64, slopes ...[]float64) job {
 		j := shared[b.function.number]
 		j.batch, j.outputs = b, append([][]float64{value}, slopes...)
-		j.columns = append(append(make([][]float64, len(b.function.slopeOf)), b.parameters...), b.weights)
+		j.columns = append(append(make([][]float64, len(b.function.slopeOf)), b.fixed...), b.weights)
 		return j
 	}
 	e.terms = collect(p.terms, func(b *batch) job { return newJob(b, e.total[:], shared[b.function.number].outputs...) })

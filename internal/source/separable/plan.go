@@ -42,8 +42,8 @@ type batch struct {
 	// first is the position of its first member among the terms, inner elements or rows.
 	first, size int
 	variables   []access
-	// parameters holds those that differ between the members of the type.
-	parameters [][]float64
+	// fixed holds the members' part of the function's fixed values.
+	fixed [][]float64
 	// weights multiply the values of terms and rows.
 	weights []float64
 }
@@ -59,6 +59,9 @@ func newPlan(m *sif.Model) *plan {
 	p.linear = newMatrix(linear)
 	p.planTerms(m)
 	p.planInner(m, rowOf)
+	for _, f := range p.functions {
+		f.fixed = nil // the batches have their copies
+	}
 	p.unrolled = unroll(m, len(p.terms)+len(p.inner)+len(p.rows))
 	return p
 }
@@ -159,8 +162,8 @@ func (p *plan) batches(role role, types []*sif.Type, numbers []int32, member fun
 		for _, column := range t.Variables {
 			b.variables = append(b.variables, newAccess(collect(own, func(m sif.Member) int32 { return column[m.Number] })))
 		}
-		for _, k := range f.parameters {
-			b.parameters = append(b.parameters, collect(own, func(m sif.Member) float64 { return t.Parameters[k][m.Number] }))
+		for _, values := range f.fixed {
+			b.fixed = append(b.fixed, collect(own, func(m sif.Member) float64 { return values[m.Number] }))
 		}
 		if weight != nil {
 			b.weights = collect(numbers[first:first+b.size], weight)

@@ -17,6 +17,7 @@ import (
 func randomModel(random *rand.Rand, size int) *sif.Model {
 	g := expr.NewGraph()
 	a, b, c := g.Column(0), g.Column(1), g.Column(2)
+	c = g.Apply(vec.Exp, c) // a function of a parameter, which is computed beforehand
 	m := &sif.Model{
 		ElementTypes: []*sif.Type{
 			{Value: g.Times(c, g.Times(a, b)), Slopes: []*expr.Node{g.Times(c, b), g.Times(c, a)}, Variables: make([][]int32, 2), Parameters: make([][]float64, 1)},
@@ -90,7 +91,7 @@ func plainLoops(m *sif.Model, x []float64) (f float64, grad []float64) {
 			grad[u] += weight * math.Cos(x[u])
 			return math.Sin(x[u])
 		}
-		v, p := t.Variables[1][e.Number], t.Parameters[0][e.Number]
+		v, p := t.Variables[1][e.Number], math.Exp(t.Parameters[0][e.Number])
 		grad[u] += weight * p * x[v]
 		grad[v] += weight * p * x[u]
 		return p * x[u] * x[v]

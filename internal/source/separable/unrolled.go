@@ -72,7 +72,7 @@ func unrolledOutputs(m *sif.Model) []*expr.Node {
 		for _, values := range t.Parameters {
 			columns = append(columns, graph.Constant(values[member.Number]))
 		}
-		copies := copyType(graph, t, columns)
+		copies := copyType(graph, t, columns, nil)
 		return copies[t.Value], collect(t.Slopes, func(slope *expr.Node) *expr.Node { return copies[slope] })
 	}
 

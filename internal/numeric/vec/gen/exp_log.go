@@ -99,15 +99,14 @@ func pow() {
 	isNegative := func() vector { return compare(x(), less, zeroVector()) }
 	isZero := func() vector { return compare(x(), equal, zeroVector()).and(compare(zeroVector(), less, y())) }
 	c.inEachForm(4, 2, func() {
-		jumpOnSigns(JNZ, isWhole(), "whole")
 		stopIfAny(compare(y(), equal, logConstants.at(logHalf)))
-		high, low := preciseLog(choose(isNegative().or(isZero()), logConstants.at(logOne), x()))
-		exponent := y()
-		product := exponent.mul(high)
-		stopUnless(product.abs(), expConstants.at(expLimit))
-		low = fma(exponent, low, productError(exponent, high, product))
-		r, scale := expReduce(product)
-		power := expOfParts(scale, expMinusOne(r.add(low)))
+		if current.registers > 1 { // the loops with one register handle the special cases
+			stopIfAny(isWhole())
+			c.store(dst, generalPower(x(), y))
+			return
+		}
+		jumpOnSigns(JNZ, isWhole(), "whole")
+		power := generalPower(choose(isNegative().or(isZero()), logConstants.at(logOne), x()), y)
 		c.store(dst, power.andNot(isZero()).or(isNegative()))
 		JMP(LabelRef(current.label("next")))
 
@@ -116,6 +115,16 @@ func pow() {
 		c.store(dst, powByProducts(x(), y()))
 		Label(current.label("next"))
 	})
+}
+
+func generalPower(x vector, exponent func() vector) vector {
+	high, low := preciseLog(x)
+	y := exponent()
+	product := y.mul(high)
+	stopUnless(product.abs(), expConstants.at(expLimit))
+	low = fma(y, low, productError(y, high, product))
+	r, scale := expReduce(product)
+	return expOfParts(scale, expMinusOne(r.add(low)))
 }
 
 // powByProducts goes through the bits of |y| from the highest. Before the first bit

@@ -107,13 +107,15 @@ func broadcast(from Mem) reg.VecVirtual {
 	return v
 }
 
-func scalarParam(name string) reg.VecVirtual {
+func address(name string) Mem {
 	param, err := Param(name).Resolve()
 	if err != nil {
 		log.Fatal(err)
 	}
-	return broadcast(param.Addr)
+	return param.Addr
 }
+
+func scalarParam(name string) reg.VecVirtual { return broadcast(address(name)) }
 
 func zero() reg.VecVirtual {
 	v := YMM()

@@ -11,46 +11,93 @@ import (
 func pairKernels() {
 	combineAndDot("combineAndDotAVX2", false)
 	combineAndDot("combineDiagonalAndDotAVX2", true)
+	loopOverPairs("firstLoopAVX2", true)
+	loopOverPairs("secondLoopAVX2", false)
 	storePair()
 	storeAndMeasurePair()
 	updateBFGSDiagonal()
 	updateRatioDiagonal()
 }
 
+// A combination holds the operands of vec's Combination. gamma and diagonal may be nil.
+type combination struct {
+	n, dst, v, a, b, diagonal reg.Register
+	c, gamma                  reg.VecVirtual
+}
+
 func combineAndDot(name string, hasDiagonal bool) {
 	function(name, "func(dst, v, a, b, diagonal *float64, c, gamma float64, n int) float64")
-	cur, dst, v, a, b := newCursor(pointer("n")), pointer("dst"), pointer("v"), pointer("a"), pointer("b")
-	var diagonal reg.Register
+	p := combination{n: pointer("n"), dst: pointer("dst"), v: pointer("v"), a: pointer("a"), b: pointer("b"), c: scalarParam("c"), gamma: scalarParam("gamma")}
 	if hasDiagonal {
-		diagonal = pointer("diagonal")
+		p.diagonal = pointer("diagonal")
 	}
-	c, gamma, sums := scalarParam("c"), scalarParam("gamma"), zeros(unroll)
+	returnNumbers(p.run())
+}
+
+func (p combination) run() (sum reg.VecVirtual) {
+	cur, sums, scalars := newCursor(p.n), zeros(unroll), []reg.VecVirtual{p.c}
+	if p.gamma != nil {
+		scalars = append(scalars, p.gamma)
+	}
 	part := func(ahead int) {
-		t := load(cur.at(v, ahead))
-		VFMADD231PD(cur.at(a, ahead), fit(c), t)
-		VMULPD(fit(gamma), t, t)
-		if hasDiagonal {
-			VMULPD(cur.at(diagonal, ahead), t, t)
+		t := load(cur.at(p.v, ahead))
+		VFMADD231PD(cur.at(p.a, ahead), fit(p.c), t)
+		if p.gamma != nil {
+			VMULPD(fit(p.gamma), t, t)
 		}
-		VMOVUPD(t, cur.at(dst, ahead))
-		VFMADD231PD(cur.at(b, ahead), t, fit(sums[ahead]))
+		if p.diagonal != nil {
+			VMULPD(cur.at(p.diagonal, ahead), t, t)
+		}
+		VMOVUPD(t, cur.at(p.dst, ahead))
+		VFMADD231PD(cur.at(p.b, ahead), t, fit(sums[ahead]))
 	}
-	cur.byFourVectors([]reg.VecVirtual{c, gamma}, sums, part)
+	cur.byFourVectors(scalars, sums, part)
 	cur.each(lanes, func() { part(0) })
 
-	sum := sumOfSixteen(sums)
+	sum = sumOfSixteen(sums)
 	cur.each(1, func() {
 		t := XMM()
-		VMOVSD(cur.at(v, 0), t)
-		VFMADD231SD(cur.at(a, 0), c.AsX(), t)
-		VMULSD(gamma.AsX(), t, t)
-		if hasDiagonal {
-			VMULSD(cur.at(diagonal, 0), t, t)
+		VMOVSD(cur.at(p.v, 0), t)
+		VFMADD231SD(cur.at(p.a, 0), p.c.AsX(), t)
+		if p.gamma != nil {
+			VMULSD(p.gamma.AsX(), t, t)
 		}
-		VMOVSD(t, cur.at(dst, 0))
-		VFMADD231SD(cur.at(b, 0), t, sum)
+		if p.diagonal != nil {
+			VMULSD(cur.at(p.diagonal, 0), t, t)
+		}
+		VMOVSD(t, cur.at(p.dst, 0))
+		VFMADD231SD(cur.at(p.b, 0), t, sum)
 	})
-	returnNumbers(sum)
+	return sum
+}
+
+// loopOverPairs emits vec's FirstLoop or SecondLoop. It starts with the pair whose s or y is b. The
+// pair's other vector is other bytes from b, and the next pair is step bytes further.
+func loopOverPairs(name string, isFirst bool) {
+	function(name, "func(dst, a, b, rho, weights *float64, c float64, n, other, step, count int) float64")
+	dst, rho, weights, count := pointer("dst"), pointer("rho"), pointer("weights"), pointer("count")
+	p := combination{n: pointer("n"), dst: dst, v: dst, a: pointer("a"), b: pointer("b"), c: scalarParam("c")}
+	sign, c, toNextNumber := signMask(), XMM(), I8(elementSize)
+	Label("pair")
+	sum := p.run()
+	if isFirst {
+		VMULSD(Mem{Base: rho}, sum, c)
+		VMOVSD(c, Mem{Base: weights})
+		VXORPD(sign.AsX(), c, c)
+		toNextNumber = -toNextNumber
+	} else {
+		VMOVSD(Mem{Base: weights}, c)
+		VFNMADD231SD(Mem{Base: rho}, sum, c)
+	}
+	VBROADCASTSD(c, p.c)
+	MOVQ(p.b, p.a)
+	ADDQ(address("other"), p.a)
+	ADDQ(address("step"), p.b)
+	ADDQ(toNextNumber, rho)
+	ADDQ(toNextNumber, weights)
+	DECQ(count)
+	JNZ(LabelRef("pair"))
+	returnNumbers(c)
 }
 
 // eachPair emits the loop that stores s and y, and passes them on to use.
