@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"os"
@@ -64,7 +65,9 @@ func (r *Report) Save(ctx context.Context, dir string, author Author) (kept []st
 	for _, t := range latex.tables {
 		files = append(files, r.tableFile(t))
 	}
-	for _, ill := range plain.figures {
+	// The widest come first, so that the others fit into the memory of their pictures.
+	byWidth := func(a, b illustration) int { return cmp.Compare(b.figure.Width(), a.figure.Width()) }
+	for _, ill := range slices.SortedStableFunc(slices.Values(plain.figures), byWidth) {
 		files = append(files, ill.files(figuresDir)...)
 	}
 	if err := saveAll(ctx, dir, files); err != nil {

@@ -11,7 +11,6 @@ import (
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
 )
 
@@ -57,7 +56,7 @@ func (f Figure) WithNote(note string) Figure {
 
 func (f Figure) drawOn(canvas vg.Canvas) {
 	c := draw.NewCanvas(canvas, f.width, f.height)
-	if _, startsWhite := canvas.(*vgimg.Canvas); !startsWhite { // and is slow to fill
+	if _, startsWhite := canvas.(*pngCanvas); !startsWhite { // and is slow to fill
 		c.SetColor(color.White)
 		c.Fill(c.Path())
 	}
