@@ -10,7 +10,7 @@ import (
 
 const (
 	// MinFusedLength is the vector length from which machine code repays the time to make it.
-	MinFusedLength = 16
+	MinFusedLength = 4
 	// maxFusionLength keeps the live values of a fusion within the CPU's registers,
 	// as a rule.
 	maxFusionLength = 48
