@@ -50,9 +50,9 @@ c,photo,9,max_iterations,50
 a,fit,2,converged,1
 `)
 	for s, psnr := range []float64{30.014, 31.2, 35} {
-		results.Run(s, 0).Measures = map[string]float64{"psnr": psnr}
+		results.Run(s, 0).Details = &compare.Details{Measures: map[string]float64{"psnr": psnr}}
 	}
-	results.Run(0, 1).Measures = map[string]float64{"size": 0.123456}
+	results.Run(0, 1).Details = &compare.Details{Measures: map[string]float64{"size": 0.123456}}
 	r := reportOn(t, results)
 	expect(t, words(t, r, "psnr"), "photo 9 4* 30.01 5 31.20* 50 F 35.00 NI: iterations; PSNR:")
 	expect(t, words(t, r, "measures"), "fit 2 0.12346 missing missing")
@@ -69,7 +69,7 @@ a,fit,2,converged,1,0.0001
 b,fit,2,converged,1,0.0002
 `)
 	for s := range 2 {
-		results.Run(s, 0).Measures = map[string]float64{"psnr": 30}
+		results.Run(s, 0).Details = &compare.Details{Measures: map[string]float64{"psnr": 30}}
 	}
 	r := reportOn(t, results)
 	lacks(t, words(t, r, "results")+words(t, r, "totals"), "CPU")

@@ -118,7 +118,7 @@ func labelled(t *testing.T, labels ...string) *compare.Results {
 			if p == 0 {
 				instance.Problem = labels[0]
 			}
-			run := &compare.Run{Status: solver.Converged, Iterations: float64(1 + (s+1)*(p+2)%7), FEvals: missing, GEvals: missing, CPUSeconds: missing}
+			run := &compare.Run{Status: solver.Converged, Iterations: float64(1 + (s+1)*(p+2)%7), FEvals: missing, GEvals: missing, CPUSeconds: missing, Details: new(compare.Details)}
 			testkit.Check(t, builder.Add(compare.Solver{Label: label, Sigma: missing, C: missing}, instance, run))
 		}
 	}

@@ -115,6 +115,10 @@ func (rt runTables) fit() bool {
 
 // psnr is the table of papers on image restoration.
 func (rt runTables) psnr() summary {
+	const title = "Restored images"
+	if !slices.Contains(rt.measures, reportspec.PSNR) {
+		return rt.measuresOf(psnrTable, title, nil, nil)
+	}
 	var times compare.ShortCount
 	for _, i := range rt.results.Measured([]string{reportspec.PSNR}) {
 		for s := range rt.results.Solvers {
@@ -130,7 +134,7 @@ func (rt runTables) psnr() summary {
 	if len(rt.results.Measured([]string{reportspec.SSIM})) > 0 { // older results have none
 		columns = append(columns, measureColumn(reportspec.SSIM))
 	}
-	return rt.measuresOf(psnrTable, "Restored images", []string{reportspec.PSNR}, columns)
+	return rt.measuresOf(psnrTable, title, []string{reportspec.PSNR}, columns)
 }
 
 // otherMeasures has every measure except those of images.

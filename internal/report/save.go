@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/cgsweep/cgsweep/internal/report/table"
 	"github.com/cgsweep/cgsweep/internal/reportspec"
 	"github.com/cgsweep/cgsweep/internal/results/compare"
@@ -42,9 +44,22 @@ func (r *Report) ByReport() Author { return Author("report --metric " + r.metric
 // Save removes those of the same author, because they are out of date. It keeps
 // the others, and returns their names within dir.
 func (r *Report) Save(ctx context.Context, dir string, author Author) (kept []string, err error) {
-	if err := (file{resultsFile, r.runs().allRunRows().WriteCSV}).save(dir); err != nil {
+	// For many results, writing the rows takes as long as composing all the rest.
+	results := file{resultsFile, r.runs().allRunRows().WriteCSV}
+	var rows errgroup.Group
+	rows.Go(func() error { return results.save(dir) })
+	files := r.files()
+	if err := rows.Wait(); err != nil {
 		return nil, err
 	}
+	if err := saveAll(ctx, dir, files); err != nil {
+		return nil, err
+	}
+	return tidy(dir, author, files, optionalFiles())
+}
+
+// files returns every file of the report but results.csv.
+func (r *Report) files() []file {
 	worded, typeset := &Report{r.spelled(inWords)}, &Report{r.spelled(inLaTeX)}
 	plain, latex := worded.document(), typeset.document()
 	plain.figures = typeset.figures().all()
@@ -70,10 +85,7 @@ func (r *Report) Save(ctx context.Context, dir string, author Author) (kept []st
 	for _, ill := range slices.SortedStableFunc(slices.Values(plain.figures), byWidth) {
 		files = append(files, ill.files(figuresDir)...)
 	}
-	if err := saveAll(ctx, dir, files); err != nil {
-		return nil, err
-	}
-	return tidy(dir, author, files, optionalFiles())
+	return files
 }
 
 // sweepTexts returns the files of the stored sweeps, each as one YAML document.

@@ -49,7 +49,7 @@ report: {cutest_edition: May 2030, tuning: We guessed 100% of them.}`)
 		s.Problems = append(s.Problems, sweep.Problem{Label: d.Name, Dimensions: []int{9}, Starts: 1, Spec: d})
 	}
 	study := studyOf(s)
-	study.Results.Run(0, 0).Claims = []solver.ClaimResult{{Checked: 9}, {Checked: 9, Violations: 2}}
+	study.Results.Run(0, 0).Details = &compare.Details{Claims: []solver.ClaimResult{{Checked: 9}, {Checked: 9, Violations: 2}}}
 	expect(t, study.Text().LaTeX(true),
 		// printf 'ab\ncd\n' | sha256sum
 		"its 2 SIF files, from the edition May 2030, is 5141648ccbe9.",

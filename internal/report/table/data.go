@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"strings"
 )
 
 // WriteCSV writes the columns' keys and the exact values.
@@ -60,8 +59,14 @@ func (t Table) dataOrder() []int {
 // formula. Text that already looks escaped gets one too, so that removing one
 // apostrophe always gives the original.
 func escapeFormula(text string) string {
-	if bare := strings.TrimLeft(text, "' "); bare != "" && strings.ContainsRune("=+-@", rune(bare[0])) {
-		return "'" + text
+	for i := range len(text) {
+		switch text[i] {
+		case '\'', ' ':
+		case '=', '+', '-', '@':
+			return "'" + text
+		default:
+			return text
+		}
 	}
 	return text
 }

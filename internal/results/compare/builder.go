@@ -55,7 +55,8 @@ func (b *Builder) Worker(name string) *Worker {
 	return worker
 }
 
-// Add records a copy of a run. If the run is nil, it records only that the task exists.
+// Add records a copy of a run, and keeps no part of its texts, which may hold a whole file.
+// If the run is nil, it records only that the task exists.
 func (b *Builder) Add(solver Solver, instance Instance, run *Run) error {
 	s, i := b.solver(solver), b.instance(instance)
 	r := &b.results
@@ -101,17 +102,21 @@ func (r *Results) remarkOnSimilarLabels() {
 }
 
 func (b *Builder) solver(solver Solver) int {
-	solver.Label = printable(solver.Label)
-	key := strings.ToLower(solver.Label)
-	s, known := b.solvers[key]
+	s, known := b.solvers[solver.Label] // a label that is its own key needs no cleaning
+	key := solver.Label
+	if !known {
+		solver.Label = printable(strings.Clone(solver.Label))
+		key = strings.ToLower(solver.Label)
+		s, known = b.solvers[key]
+	}
 	if known {
 		b.results.Solvers[s].forgetWhatDiffers(solver)
 		return s
 	}
 	given := solver.Variant
-	solver.Method, solver.Variant = printable(solver.Method), make(Variant, len(VariantKeys))
+	solver.Method, solver.Variant = printable(strings.Clone(solver.Method)), make(Variant, len(VariantKeys))
 	for k, value := range given {
-		solver.Variant[k] = printable(value)
+		solver.Variant[k] = printable(strings.Clone(value))
 	}
 	s = len(b.results.Solvers)
 	b.solvers[key] = s

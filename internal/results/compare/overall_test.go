@@ -23,7 +23,7 @@ func resultsOf(t *testing.T, rows ...row) *compare.Results {
 	builder := compare.NewBuilder("rows")
 	for _, r := range rows {
 		for p, cost := range r.costs {
-			run := &compare.Run{Status: solver.Converged, Iterations: cost}
+			run := &compare.Run{Status: solver.Converged, Iterations: cost, Details: new(compare.Details)}
 			if cost == failed {
 				run.Status, run.Iterations = compare.Failed, 1
 			}

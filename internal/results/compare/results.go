@@ -103,6 +103,8 @@ type Instance struct {
 type (
 	// A Run is the result of one solver on one instance.
 	Run = resultcolumn.Run
+	// Details are what is empty or the same in most runs.
+	Details = resultcolumn.Details
 	// A Worker is where runs were made.
 	Worker = resultcolumn.Worker
 )

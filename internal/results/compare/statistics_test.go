@@ -176,7 +176,7 @@ func comparisonOf(t *testing.T, seed uint64, problems [][]float64) compare.Compa
 	for p, ratios := range problems {
 		for k, ratio := range ratios {
 			for s, cost := range []float64{1000, 1000 * ratio} {
-				run := &compare.Run{Status: solver.Converged, Iterations: cost}
+				run := &compare.Run{Status: solver.Converged, Iterations: cost, Details: new(compare.Details)}
 				if err := builder.Add(compare.Solver{Label: fmt.Sprint(s)}, compare.Instance{Problem: fmt.Sprint(p), Dimension: k + 1}, run); err != nil {
 					t.Fatal(err)
 				}

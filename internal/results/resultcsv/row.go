@@ -39,7 +39,7 @@ type rowReader struct {
 func newRowReader(s *sheet, builder *compare.Builder, decimal textfile.Mark) *rowReader {
 	return &rowReader{
 		sheet: s, numbers: s.notation(decimal), builder: builder, variant: make(compare.Variant, len(compare.VariantKeys)),
-		severalStarts: s.problemsWithSeveralStarts(), labelsNeedSetups: s.hasSeveralSetups(),
+		lastRun: compare.Run{Details: new(compare.Details)}, severalStarts: s.problemsWithSeveralStarts(), labelsNeedSetups: s.hasSeveralSetups(),
 	}
 }
 
@@ -258,7 +258,7 @@ func (rr *rowReader) checkParts(r record) error {
 // text takes off the apostrophe that keeps a name from being a spreadsheet's formula.
 func (rr *rowReader) text(r record, g *group, f field) string {
 	text := rr.cell(r, g, f)
-	if bare := strings.TrimLeft(text, "' "); strings.HasPrefix(text, "'") && strings.IndexAny(bare, "=+-@") == 0 {
+	if strings.HasPrefix(text, "'") && strings.IndexAny(strings.TrimLeft(text, "' "), "=+-@") == 0 {
 		return text[1:]
 	}
 	return text
@@ -332,7 +332,8 @@ func (rr *rowReader) run(r record, g *group, row *row) (*compare.Run, error) {
 		return nil, err
 	}
 	run := &rr.lastRun
-	*run = compare.Run{Measures: measures, Worker: rr.builder.Worker(rr.text(r, g, worker))}
+	*run.Details = compare.Details{Measures: measures}
+	run.Worker = rr.builder.Worker(rr.text(r, g, worker))
 	for f, c := range columnOf[:variant] {
 		switch {
 		case c == nil:

@@ -25,7 +25,7 @@ func build(stored *store.Sweep, results iter.Seq2[store.Result, error]) (*compar
 	source := compare.Source{Name: stored.Name, Created: stored.Created, Version: stored.Version, Numerics: stored.Plan.Numerics}
 	builder := compare.NewSweepBuilder(source, stored.Plan.Sweep)
 	// These two are used again, because a million of each would double the memory.
-	outcome, run := new(messages.Outcome), new(compare.Run)
+	outcome, run := new(messages.Outcome), &compare.Run{Details: new(compare.Details)}
 	for result, err := range results {
 		if err != nil {
 			return nil, err

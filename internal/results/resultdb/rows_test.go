@@ -24,9 +24,9 @@ func spellOut(r *compare.Results) string {
 	for s, entry := range r.Solvers {
 		for i := range r.Instances {
 			if run := r.Run(s, i); run != nil {
-				plain := *run
-				plain.Worker = nil
-				fmt.Fprintf(&text, "%s %v %d %+v %v\n", entry.Label, entry.Variant, i, plain, *run.Worker)
+				plain, details := *run, *run.Details
+				plain.Details, details.Worker = nil, nil
+				fmt.Fprintf(&text, "%s %v %d %+v %+v %v\n", entry.Label, entry.Variant, i, plain, details, *run.Worker)
 			}
 		}
 	}

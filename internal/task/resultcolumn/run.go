@@ -13,20 +13,31 @@ type Run struct {
 	// The counts and the time are NaN where the source does not give them.
 	Iterations, FEvals, GEvals, Restarts, SlopeSteps, CPUSeconds float64
 	ForcedRestarts, Threads                                      float64
-	// Measures hold the values of the problem's measures at the last point.
-	Measures map[string]float64
 	// F and GradNorm can really be NaN, so flags tell whether they were given.
 	F, GradNorm       float64
 	HasF, HasGradNorm bool
-	Worker            *Worker
+	// Details is never nil. Runs with the same details may share them, which halves the memory of a large report.
+	*Details
+}
+
+// Details are what is empty or the same in most runs.
+type Details struct {
+	Texts
+	// Measures hold the values of the problem's measures at the last point.
+	Measures map[string]float64
+	// Claims holds the results of the solver's claims, in the order of their names.
+	Claims []solver.ClaimResult
+}
+
+// Texts are the details that can be compared with ==.
+type Texts struct {
+	Worker *Worker
 	// Error says why a run with status error could not be made.
 	Error string
 	// Cause says why a run failed, if that is known.
 	Cause string
 	// Software names what the run's programs ran under, and Warning what may be wrong with them.
 	Software, Warning string
-	// Claims holds the results of the solver's claims, in the order of their names.
-	Claims []solver.ClaimResult
 }
 
 // A Worker is where runs were made.
@@ -42,14 +53,14 @@ func (run *Run) Tried() bool { return run != nil && run.Status != solver.Error }
 
 // NewRun returns the run of an outcome, whose measures have the given names.
 func NewRun(o *messages.Outcome, unknown Set, measures []string) *Run {
-	run := new(Run)
+	run := &Run{Details: new(Details)}
 	run.Set(o, unknown, measures)
 	return run
 }
 
-// Set is [NewRun] in the memory of an earlier run.
+// Set is [NewRun] in the memory of an earlier run, whose details must be its own.
 func (run *Run) Set(o *messages.Outcome, unknown Set, measures []string) {
-	*run = Run{Claims: o.Claims.Results()}
+	*run.Details = Details{Claims: o.Claims.Results()}
 	for k := range All {
 		switch c := &All[k]; c.Kind {
 		case Packed:

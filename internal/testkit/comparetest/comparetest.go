@@ -81,7 +81,7 @@ func randomRun(random *rand.Rand, typical, n float64) *compare.Run {
 	run := &compare.Run{
 		Status: solver.Converged, Iterations: iterations, FEvals: math.Ceil(iterations * (2 + random.Float64())), GEvals: 2 * iterations, Threads: 1,
 		CPUSeconds: math.Round(iterations*n*(5+random.Float64())) / 1e9,
-		F:          1e-10 * random.Float64(), HasF: true, GradNorm: 1e-6 * random.Float64(), HasGradNorm: true,
+		F:          1e-10 * random.Float64(), HasF: true, GradNorm: 1e-6 * random.Float64(), HasGradNorm: true, Details: new(compare.Details),
 	}
 	if random.IntN(50) == 0 {
 		run.Status = solver.LineSearchFailed

@@ -53,7 +53,7 @@ var (
 // Parse reads a number with this decimal mark, and any other mark between thousands.
 func (m Mark) Parse(text string) (float64, bool) {
 	// ParseFloat alone would also take hexadecimal, and underscores anywhere.
-	if !strings.ContainsAny(text, "xX_") && (m != Comma || !strings.Contains(text, ".")) {
+	if !strings.ContainsFunc(text, func(r rune) bool { return r == 'x' || r == 'X' || r == '_' || r == '.' && m == Comma }) {
 		if value, err := strconv.ParseFloat(text, 64); err == nil {
 			return value, true
 		}

@@ -11,6 +11,7 @@ import (
 	"os"
 	"strings"
 	"unicode/utf8"
+	"unsafe"
 
 	"github.com/dustin/go-humanize"
 	"golang.org/x/text/encoding"
@@ -41,7 +42,7 @@ func Read(path string, limit int64) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return Decode(data)
+	return decode(data)
 }
 
 // ReadBytes is like [Read], but does not decode the file.
@@ -52,12 +53,12 @@ func ReadBytes(path string, limit int64) ([]byte, error) {
 	}
 	defer file.Close()
 
-	var data bytes.Buffer
+	data := new(bytes.Buffer)
 	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
 		if err := CheckSize(info.Size(), limit); err != nil {
 			return nil, err
 		}
-		data.Grow(int(info.Size()) + bytes.MinRead)
+		data = bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead)) // Grow would clear it first
 	}
 	size, err := data.ReadFrom(io.LimitReader(file, limit+1))
 	if err != nil {
@@ -88,7 +89,10 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
 // Decode reads UTF-8, UTF-16, UTF-32 with a byte-order mark and, failing
 // those, Windows-1252. Every error is an [*Error].
-func Decode(data []byte) (string, error) {
+func Decode(data []byte) (string, error) { return decode(bytes.Clone(data)) }
+
+// decode keeps data as the memory of its text, since a file may have hundreds of megabytes.
+func decode(data []byte) (string, error) {
 	if bytes.HasPrefix(data, []byte("PK\x03\x04")) || bytes.HasPrefix(data, []byte("\xd0\xcf\x11\xe0")) {
 		return "", &Error{Cause: "this is a workbook, document or archive, not text; save it as plain text or CSV"}
 	}
@@ -100,7 +104,7 @@ func Decode(data []byte) (string, error) {
 		}
 	}
 	// A file that has passed through several tools can have several marks.
-	text := strings.TrimLeft(string(data), "\ufeff")
+	text := strings.TrimLeft(unsafe.String(unsafe.SliceData(data), len(data)), "\ufeff")
 	if strings.Contains(text, "\r") {
 		text = lineEnds.Replace(text)
 	}
