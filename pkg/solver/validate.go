@@ -15,6 +15,9 @@ import (
 // maxPairs limits the memory of a preconditioner.
 const maxPairs = 1000
 
+// These lists are made once, because every run checks its settings.
+var accelerations, preconditioners = Accelerations(), Preconditioners()
+
 // A SettingError reports a setting that cannot be used.
 type SettingError struct {
 	// Key is the setting's name in a sweep file, such as "max_iterations".
@@ -41,9 +44,9 @@ func (s *Settings) validate(where map[string]string) error {
 		nameOrFormula("initial_step", s.InitialStep, InitialSteps(), s, where),
 		nameOrFormula("restart", s.Restart, Restarts(), s, where),
 		oneOf("decrease", s.Decrease, Decreases()),
-		optional("acceleration", s.Acceleration, Accelerations),
-		optional("safeguard", s.Safeguard, func() []Safeguard { return []Safeguard{Descent, NoSafeguard} }),
-		optional("preconditioner", s.Preconditioner, Preconditioners),
+		optional("acceleration", s.Acceleration, accelerations),
+		optional("safeguard", s.Safeguard, []Safeguard{Descent, NoSafeguard}),
+		optional("preconditioner", s.Preconditioner, preconditioners),
 		require(s.Pairs >= 0 && s.Pairs <= maxPairs, "pairs", "must be from 1 to 1000", s.Pairs),
 		require(s.Stop.Tolerance >= 0 && finite(s.Stop.Tolerance), "tolerance", "must be finite and not negative", s.Stop.Tolerance),
 		oneOf("norm", s.Stop.Norm, Norms()),
@@ -136,11 +139,11 @@ func nameOrFormula[T ~string](key string, value T, rules []T, s *Settings, where
 	return notOneOf(key, value, rules, " or a formula")
 }
 
-func optional[T ~string](key string, value T, allowed func() []T) error {
+func optional[T ~string](key string, value T, allowed []T) error {
 	if value == "" {
 		return nil
 	}
-	return oneOf(key, value, allowed())
+	return oneOf(key, value, allowed)
 }
 
 func finite(v float64) bool { return v >= -math.MaxFloat64 && v <= math.MaxFloat64 }

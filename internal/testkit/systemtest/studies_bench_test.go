@@ -3,12 +3,18 @@
 package systemtest
 
 import (
+	"cmp"
 	"math"
 	"os"
 	"os/exec"
 	"slices"
+	"strconv"
 	"testing"
 	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/cgsweep/cgsweep/internal/testkit"
 )
 
 const fifteenMethods = `
@@ -29,6 +35,7 @@ func (s site) timeStudy(coordinator *exec.Cmd) (time.Duration, table) {
 
 // BenchmarkWholeStudies compares this build with the program in OTHER_COORDINATOR, such as a release.
 // The two run in turn, each time is the least of its runs, and their results must be the same.
+// From cutest, it also compares the CPU times of robust on the small problems.
 func BenchmarkWholeStudies(b *testing.B) {
 	other := os.Getenv("OTHER_COORDINATOR")
 	if other == "" {
@@ -39,6 +46,7 @@ func BenchmarkWholeStudies(b *testing.B) {
 		studies = append(studies, "cutest")
 	}
 	ours, theirs := make([][]time.Duration, len(studies)), make([][]time.Duration, len(studies))
+	ourRobust, theirRobust := map[string]float64{}, map[string]float64{}
 	for b.Loop() {
 		for k, study := range studies {
 			arguments := []string{"run", study, "--out", "out"}
@@ -46,6 +54,8 @@ func BenchmarkWholeStudies(b *testing.B) {
 			ourTime, got := newSite(b).timeStudy(command("coordinator", arguments...))
 			newSite(b).expectSame(got, want)
 			ours[k], theirs[k] = append(ours[k], ourTime), append(theirs[k], theirTime)
+			got.keepLeastTimesOfRobust(b, ourRobust)
+			want.keepLeastTimesOfRobust(b, theirRobust)
 		}
 	}
 	sumOfLogs := 0.0
@@ -55,4 +65,24 @@ func BenchmarkWholeStudies(b *testing.B) {
 		sumOfLogs += math.Log(ourTime / theirTime)
 	}
 	b.ReportMetric(math.Exp(sumOfLogs/float64(len(studies))), "ratio")
+
+	var ratios []float64
+	var ourTotal, theirTotal float64
+	for problem, seconds := range ourRobust {
+		ratios = append(ratios, seconds/theirRobust[problem])
+		ourTotal, theirTotal = ourTotal+seconds, theirTotal+theirRobust[problem]
+	}
+	if len(ratios) > 0 {
+		b.Logf("robust on %d problems with n < 100: %.2f in total, and %.2f in the geometric mean", len(ratios), ourTotal/theirTotal, stat.GeometricMean(ratios, nil))
+	}
+}
+
+func (t table) keepLeastTimesOfRobust(b *testing.B, least map[string]float64) {
+	for _, row := range t[1:] {
+		cell := func(column string) string { return row[slices.Index(t[0], column)] }
+		if cell("solver") == "robust" && testkit.Must(strconv.Atoi(cell("dimension")))(b) < 100 {
+			seconds := testkit.Must(strconv.ParseFloat(cell("cpu_seconds"), 64))(b)
+			least[cell("problem")] = min(seconds, cmp.Or(least[cell("problem")], seconds))
+		}
+	}
 }
