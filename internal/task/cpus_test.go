@@ -26,11 +26,12 @@ func goCommand(t *testing.T, variable string, args ...string) string {
 
 func TestIntegrationBitsAreTheSameOnEveryCPU(t *testing.T) {
 	for name, c := range map[string]struct{ variable, flag string }{
-		"purego":      {"GOAMD64=v1", "-tags=purego"},
-		"without FMA": {"GOAMD64=v1", "-exec=env GODEBUG=cpu.fma=off,cpu.avx2=off"},
-		"v3":          {"GOAMD64=v3", "-tags="},
-		"v3 purego":   {"GOAMD64=v3", "-tags=purego"},
-		"arm64":       {"GOARCH=arm64", "-exec=qemu-aarch64"},
+		"purego":          {"GOAMD64=v1", "-tags=purego"},
+		"without AVX-512": {"GOAMD64=v1", "-exec=env GODEBUG=cpu.avx512f=off"},
+		"without FMA":     {"GOAMD64=v1", "-exec=env GODEBUG=cpu.fma=off,cpu.avx2=off"},
+		"v3":              {"GOAMD64=v3", "-tags="},
+		"v3 purego":       {"GOAMD64=v3", "-tags=purego"},
+		"arm64":           {"GOARCH=arm64", "-exec=qemu-aarch64"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			const test = "TestBitsArePinnedToTheNumericsVersion"

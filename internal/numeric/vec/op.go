@@ -2,8 +2,8 @@
 // task is computed with.
 //
 // Each kernel has a plain Go form, called its twin, and, on amd64, an AVX2 form that is chosen at
-// run time unless the build tag purego is set. The two give the same bits, on
-// every CPU, because they round in the same places and add in the same order:
+// run time unless the build tag purego is set. Many of those begin with a wider loop for AVX-512.
+// All give the same bits, on every CPU, because they round in the same places and add in the same order:
 //
 //   - A product that feeds a sum is either an explicit [math.FMA] or is
 //     converted with float64(…), which stops the compiler from fusing it.
