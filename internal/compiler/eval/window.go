@@ -12,7 +12,7 @@ type windowState struct {
 	segments []segment
 	// bounds holds both bounds of each range, if there are few ranges.
 	bounds [][2]int
-	matrix   vec.Matrix
+	matrix vec.Matrix
 	// filledIn is the round in which the product was last computed.
 	filledIn int
 }

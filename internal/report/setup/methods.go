@@ -58,18 +58,22 @@ func (s Study) methods(experiments []algorithms) (text Text) {
 		text = text.add(prose(`A method that is given by $\beta_k$ alone has the direction $d_k = -g_k + \beta_k d_{k-1}$. `))
 	}
 	var cited []Text
-	var stated []clause
+	type statement struct {
+		names []Text
+		text  Text
+	}
+	var stated []statement
 	for _, m := range methods {
 		subject := words("%s", m.name)
 		if slices.ContainsFunc(methods, func(other namedMethod) bool { return other.name == m.name && !slices.Equal(other.text, m.text) }) {
 			subject = subject.add(words(" in the %s ", plural(len(m.experiments), "experiment")), listOfNames(m.experiments))
 		}
 		// Methods that differ only in their settings share one sentence.
-		switch k := slices.IndexFunc(stated, func(c clause) bool { return slices.Equal(c.text, m.text) }); {
+		switch k := slices.IndexFunc(stated, func(c statement) bool { return slices.Equal(c.text, m.text) }); {
 		case s.isOnlyCited(m.spec):
 			cited = append(cited, subject.add(m.text))
 		case k < 0:
-			stated = append(stated, clause{names: []Text{subject}, text: m.text})
+			stated = append(stated, statement{names: []Text{subject}, text: m.text})
 		default:
 			stated[k].names = append(stated[k].names, subject)
 		}

@@ -14,9 +14,8 @@ import (
 
 // A clause is something that is true of some solvers.
 type clause struct {
-	// names are those of the methods. The subject lists them, as in "hz and mine", or else the
-	// few methods of which the clause is not true, or the settings under which it is true.
-	names         []Text
+	// The subject lists the methods, as in "hz and mine", or else the few methods of which the
+	// clause is not true, or the settings under which it is true.
 	subject, text Text
 	// all is set if the clause is true of every solver. An external solver does not
 	// count if nothing of this kind is said about it.

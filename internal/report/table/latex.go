@@ -97,7 +97,7 @@ func (t Table) measureForLaTeX() (l layout, wrapped []bool) {
 func (t Table) formerSize() (blocks, parts int) {
 	l, _ := cmp.Or(t.Former, &t).measureForLaTeX()
 	blocks = len(l.blocks(pageWidth))
-	parts = blocks * len(l.pages())
+	parts = blocks * max(1, ceilDivide(len(l.rows), mostFloatRows)) // only rows counted, not lines
 	if parts > mostFloats && !t.IsList {
 		return blocks, blocks
 	}

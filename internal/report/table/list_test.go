@@ -57,3 +57,13 @@ func TestRowsOfSeveralLinesContinueSooner(t *testing.T) {
 		}
 	}
 }
+
+func TestATableThatBecomesLongByItsLinesKeepsItsLabels(t *testing.T) {
+	rows := slices.Repeat([][]Cell{{Text("hz"), Text(strings.Repeat("x", widestColumn+1))}}, mostFloats*mostFloatRows)
+	var out strings.Builder
+	err := Table{Name: "wide", Keys: 1, Columns: make([]Column, 2), Rows: slices.Values(rows)}.WriteLaTeX(&out)
+	lastLabel := `\label{tab:` + partName("wide", mostFloats) + "}"
+	if err != nil || !strings.Contains(out.String(), "longtable") || strings.Count(out.String(), lastLabel) != 1 {
+		t.Errorf("want a longtable with %s (%v):\n%.600s", lastLabel, err, out.String())
+	}
+}
