@@ -3,7 +3,7 @@ package vec
 import "math"
 
 // The vector code reads this table: no bit, the sign bit, and the lower half of a word.
-var bitMasks = [...]uint64{0, 1 << 63, 1<<32 - 1}
+var maskConstants = [...]uint64{0, 1 << 63, 1<<32 - 1}
 
 // applyElementary runs the vector code until it meets an argument outside its
 // range, computes the next four elements one by one, and then goes on.

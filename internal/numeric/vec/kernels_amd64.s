@@ -8993,7 +8993,7 @@ by4x8:
 	VMOVUPD      64(BX)(CX*8), Z1
 	VMOVUPD      128(BX)(CX*8), Z2
 	VMOVUPD      192(BX)(CX*8), Z3
-	VBROADCASTSD ·bitMasks+8(SB), Z4
+	VBROADCASTSD ·maskConstants+8(SB), Z4
 	VANDNPD      Z0, Z4, Z5
 	VANDNPD      Z1, Z4, Z6
 	VANDNPD      Z2, Z4, Z7
@@ -9146,7 +9146,7 @@ after4x8:
 
 by1x8:
 	VMOVUPD      (BX)(CX*8), Z0
-	VBROADCASTSD ·bitMasks+8(SB), Z1
+	VBROADCASTSD ·maskConstants+8(SB), Z1
 	VANDNPD      Z0, Z1, Z1
 	VBROADCASTSD ·expConstants+0(SB), Z2
 	VCMPPD       $0x16, Z2, Z1, K1
@@ -9212,7 +9212,7 @@ by4x4:
 	VMOVUPD      32(BX)(CX*8), Y1
 	VMOVUPD      64(BX)(CX*8), Y2
 	VMOVUPD      96(BX)(CX*8), Y3
-	VBROADCASTSD ·bitMasks+8(SB), Y4
+	VBROADCASTSD ·maskConstants+8(SB), Y4
 	VANDNPD      Y0, Y4, Y5
 	VANDNPD      Y1, Y4, Y6
 	VANDNPD      Y2, Y4, Y7
@@ -9360,7 +9360,7 @@ after4x4:
 
 by1x4:
 	VMOVUPD      (BX)(CX*8), Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y1
 	VBROADCASTSD ·expConstants+0(SB), Y2
 	VCMPPD       $0x16, Y2, Y1, Y1
@@ -9432,7 +9432,7 @@ after1x4:
 	CMOVQGT      DI, SI
 	VBROADCASTSD (BX)(SI*8), Y1
 	VBLENDPD     $0x04, Y1, Y0, Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y1
 	VBROADCASTSD ·expConstants+0(SB), Y2
 	VCMPPD       $0x16, Y2, Y1, Y1
@@ -9519,7 +9519,7 @@ by4x8:
 	VMOVUPD      128(BX)(CX*8), Z2
 	VMOVUPD      192(BX)(CX*8), Z3
 	VBROADCASTSD ·tanhConstants+0(SB), Z4
-	VBROADCASTSD ·bitMasks+8(SB), Z5
+	VBROADCASTSD ·maskConstants+8(SB), Z5
 	VANDNPD      Z0, Z5, Z6
 	VANDNPD      Z1, Z5, Z7
 	VANDNPD      Z2, Z5, Z8
@@ -9668,12 +9668,12 @@ by4x8:
 	VDIVPD       Z9, Z5, Z5
 	VDIVPD       Z10, Z6, Z6
 	VDIVPD       Z4, Z7, Z4
-	VBROADCASTSD ·bitMasks+8(SB), Z7
+	VBROADCASTSD ·maskConstants+8(SB), Z7
 	VANDNPD      Z8, Z7, Z8
 	VANDNPD      Z5, Z7, Z5
 	VANDNPD      Z6, Z7, Z6
 	VANDNPD      Z4, Z7, Z4
-	VBROADCASTSD ·bitMasks+8(SB), Z7
+	VBROADCASTSD ·maskConstants+8(SB), Z7
 	VANDPD       Z7, Z0, Z0
 	VANDPD       Z7, Z1, Z1
 	VANDPD       Z7, Z2, Z2
@@ -9698,7 +9698,7 @@ after4x8:
 by1x8:
 	VMOVUPD      (BX)(CX*8), Z0
 	VBROADCASTSD ·tanhConstants+0(SB), Z1
-	VBROADCASTSD ·bitMasks+8(SB), Z2
+	VBROADCASTSD ·maskConstants+8(SB), Z2
 	VANDNPD      Z0, Z2, Z2
 	VMINPD       Z2, Z1, Z1
 	VADDPD       Z1, Z1, Z1
@@ -9751,9 +9751,9 @@ by1x8:
 	VBROADCASTSD ·tanhConstants+8(SB), Z1
 	VADDPD       Z1, Z3, Z1
 	VDIVPD       Z1, Z3, Z1
-	VBROADCASTSD ·bitMasks+8(SB), Z2
+	VBROADCASTSD ·maskConstants+8(SB), Z2
 	VANDNPD      Z1, Z2, Z1
-	VBROADCASTSD ·bitMasks+8(SB), Z2
+	VBROADCASTSD ·maskConstants+8(SB), Z2
 	VANDPD       Z2, Z0, Z0
 	VORPD        Z0, Z1, Z0
 	VMOVUPD      Z0, (DX)(CX*8)
@@ -9770,7 +9770,7 @@ by2x4:
 	VMOVUPD      (BX)(CX*8), Y0
 	VMOVUPD      32(BX)(CX*8), Y1
 	VBROADCASTSD ·tanhConstants+0(SB), Y2
-	VBROADCASTSD ·bitMasks+8(SB), Y3
+	VBROADCASTSD ·maskConstants+8(SB), Y3
 	VANDNPD      Y0, Y3, Y4
 	VANDNPD      Y1, Y3, Y3
 	VMINPD       Y4, Y2, Y4
@@ -9855,10 +9855,10 @@ by2x4:
 	VADDPD       Y2, Y3, Y2
 	VDIVPD       Y4, Y7, Y4
 	VDIVPD       Y2, Y3, Y2
-	VBROADCASTSD ·bitMasks+8(SB), Y3
+	VBROADCASTSD ·maskConstants+8(SB), Y3
 	VANDNPD      Y4, Y3, Y4
 	VANDNPD      Y2, Y3, Y2
-	VBROADCASTSD ·bitMasks+8(SB), Y3
+	VBROADCASTSD ·maskConstants+8(SB), Y3
 	VANDPD       Y3, Y0, Y0
 	VANDPD       Y3, Y1, Y1
 	VORPD        Y0, Y4, Y0
@@ -9877,7 +9877,7 @@ after2x4:
 by1x4:
 	VMOVUPD      (BX)(CX*8), Y0
 	VBROADCASTSD ·tanhConstants+0(SB), Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y0, Y2, Y2
 	VMINPD       Y2, Y1, Y1
 	VADDPD       Y1, Y1, Y1
@@ -9930,9 +9930,9 @@ by1x4:
 	VBROADCASTSD ·tanhConstants+8(SB), Y1
 	VADDPD       Y1, Y3, Y1
 	VDIVPD       Y1, Y3, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y1, Y2, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDPD       Y2, Y0, Y0
 	VORPD        Y0, Y1, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
@@ -9959,7 +9959,7 @@ after1x4:
 	VBROADCASTSD (BX)(SI*8), Y1
 	VBLENDPD     $0x04, Y1, Y0, Y0
 	VBROADCASTSD ·tanhConstants+0(SB), Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y0, Y2, Y2
 	VMINPD       Y2, Y1, Y1
 	VADDPD       Y1, Y1, Y1
@@ -10012,9 +10012,9 @@ after1x4:
 	VBROADCASTSD ·tanhConstants+8(SB), Y1
 	VADDPD       Y1, Y3, Y1
 	VDIVPD       Y1, Y3, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y1, Y2, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDPD       Y2, Y0, Y0
 	VORPD        Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -10783,11 +10783,11 @@ by3x8:
 	VFMADD231PD  Z6, Z15, Z5
 	VMOVAPD      Z3, Z3
 	VFMADD231PD  Z6, Z10, Z3
-	VBROADCASTSD ·bitMasks+8(SB), Z6
+	VBROADCASTSD ·maskConstants+8(SB), Z6
 	VANDNPD      Z4, Z6, Z4
 	VANDNPD      Z5, Z6, Z5
 	VANDNPD      Z3, Z6, Z3
-	VBROADCASTSD ·bitMasks+8(SB), Z6
+	VBROADCASTSD ·maskConstants+8(SB), Z6
 	VANDPD       Z6, Z0, Z0
 	VANDPD       Z6, Z1, Z1
 	VANDPD       Z6, Z2, Z2
@@ -10880,9 +10880,9 @@ by1x8:
 	VSUBPD       Z1, Z3, Z1
 	VMOVAPD      Z1, Z1
 	VFMADD231PD  Z2, Z4, Z1
-	VBROADCASTSD ·bitMasks+8(SB), Z2
+	VBROADCASTSD ·maskConstants+8(SB), Z2
 	VANDNPD      Z1, Z2, Z1
-	VBROADCASTSD ·bitMasks+8(SB), Z2
+	VBROADCASTSD ·maskConstants+8(SB), Z2
 	VANDPD       Z2, Z0, Z0
 	VORPD        Z0, Z1, Z0
 	VMOVUPD      Z0, (DX)(CX*8)
@@ -10965,9 +10965,9 @@ by1x4:
 	VSUBPD       Y1, Y3, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y2, Y4, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y1, Y2, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDPD       Y2, Y0, Y0
 	VORPD        Y0, Y1, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
@@ -11061,9 +11061,9 @@ after1x4:
 	VSUBPD       Y1, Y3, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y2, Y4, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y1, Y2, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDPD       Y2, Y0, Y0
 	VORPD        Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -11103,7 +11103,7 @@ by4x8:
 	VMOVUPD      64(BX)(CX*8), Z1
 	VMOVUPD      128(BX)(CX*8), Z2
 	VMOVUPD      192(BX)(CX*8), Z3
-	VBROADCASTSD ·bitMasks+8(SB), Z4
+	VBROADCASTSD ·maskConstants+8(SB), Z4
 	VANDNPD      Z0, Z4, Z5
 	VANDNPD      Z1, Z4, Z6
 	VANDNPD      Z2, Z4, Z7
@@ -11130,7 +11130,7 @@ by4x8:
 	VPMOVM2Q     K1, Z16
 	VCMPPD       $0x01, Z4, Z13, K1
 	VPMOVM2Q     K1, Z13
-	VBROADCASTSD ·bitMasks+0(SB), Z17
+	VBROADCASTSD ·maskConstants+0(SB), Z17
 	VSUBPD       Z8, Z17, Z18
 	VSUBPD       Z8, Z17, Z19
 	VSUBPD       Z8, Z17, Z20
@@ -11366,12 +11366,12 @@ by4x8:
 	VFMADD231PD  Z15, Z11, Z5
 	VMOVAPD      Z6, Z6
 	VFMADD231PD  Z15, Z8, Z6
-	VBROADCASTSD ·bitMasks+8(SB), Z8
+	VBROADCASTSD ·maskConstants+8(SB), Z8
 	VANDNPD      Z4, Z8, Z4
 	VANDNPD      Z7, Z8, Z7
 	VANDNPD      Z5, Z8, Z5
 	VANDNPD      Z6, Z8, Z6
-	VBROADCASTSD ·bitMasks+8(SB), Z8
+	VBROADCASTSD ·maskConstants+8(SB), Z8
 	VANDPD       Z8, Z0, Z0
 	VANDPD       Z8, Z1, Z1
 	VANDPD       Z8, Z2, Z2
@@ -11395,7 +11395,7 @@ after4x8:
 
 by1x8:
 	VMOVUPD      (BX)(CX*8), Z0
-	VBROADCASTSD ·bitMasks+8(SB), Z1
+	VBROADCASTSD ·maskConstants+8(SB), Z1
 	VANDNPD      Z0, Z1, Z1
 	VBROADCASTSD ·logConstants+48(SB), Z2
 	VADDPD       Z1, Z1, Z3
@@ -11404,7 +11404,7 @@ by1x8:
 	VBROADCASTSD ·logConstants+56(SB), Z4
 	VCMPPD       $0x01, Z1, Z4, K1
 	VPMOVM2Q     K1, Z4
-	VBROADCASTSD ·bitMasks+0(SB), Z5
+	VBROADCASTSD ·maskConstants+0(SB), Z5
 	VSUBPD       Z2, Z5, Z5
 	VSUBPD       Z2, Z1, Z6
 	VPSRAQ       $0x3f, Z4, Z7
@@ -11484,9 +11484,9 @@ by1x8:
 	VADDPD       Z4, Z1, Z1
 	VMOVAPD      Z1, Z1
 	VFMADD231PD  Z3, Z2, Z1
-	VBROADCASTSD ·bitMasks+8(SB), Z2
+	VBROADCASTSD ·maskConstants+8(SB), Z2
 	VANDNPD      Z1, Z2, Z1
-	VBROADCASTSD ·bitMasks+8(SB), Z2
+	VBROADCASTSD ·maskConstants+8(SB), Z2
 	VANDPD       Z2, Z0, Z0
 	VORPD        Z0, Z1, Z0
 	VMOVUPD      Z0, (DX)(CX*8)
@@ -11502,7 +11502,7 @@ after1x8:
 by2x4:
 	VMOVUPD      (BX)(CX*8), Y0
 	VMOVUPD      32(BX)(CX*8), Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y0, Y2, Y3
 	VANDNPD      Y1, Y2, Y2
 	VBROADCASTSD ·logConstants+48(SB), Y4
@@ -11513,7 +11513,7 @@ by2x4:
 	VBROADCASTSD ·logConstants+56(SB), Y7
 	VCMPPD       $0x01, Y3, Y7, Y8
 	VCMPPD       $0x01, Y2, Y7, Y7
-	VBROADCASTSD ·bitMasks+0(SB), Y9
+	VBROADCASTSD ·maskConstants+0(SB), Y9
 	VSUBPD       Y4, Y9, Y10
 	VSUBPD       Y4, Y9, Y9
 	VSUBPD       Y4, Y3, Y11
@@ -11629,10 +11629,10 @@ by2x4:
 	VFMADD231PD  Y7, Y5, Y3
 	VMOVAPD      Y2, Y2
 	VFMADD231PD  Y7, Y4, Y2
-	VBROADCASTSD ·bitMasks+8(SB), Y4
+	VBROADCASTSD ·maskConstants+8(SB), Y4
 	VANDNPD      Y3, Y4, Y3
 	VANDNPD      Y2, Y4, Y2
-	VBROADCASTSD ·bitMasks+8(SB), Y4
+	VBROADCASTSD ·maskConstants+8(SB), Y4
 	VANDPD       Y4, Y0, Y0
 	VANDPD       Y4, Y1, Y1
 	VORPD        Y0, Y3, Y0
@@ -11650,14 +11650,14 @@ after2x4:
 
 by1x4:
 	VMOVUPD      (BX)(CX*8), Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y1
 	VBROADCASTSD ·logConstants+48(SB), Y2
 	VADDPD       Y1, Y1, Y3
 	VCMPPD       $0x01, Y2, Y3, Y3
 	VBROADCASTSD ·logConstants+56(SB), Y4
 	VCMPPD       $0x01, Y1, Y4, Y4
-	VBROADCASTSD ·bitMasks+0(SB), Y5
+	VBROADCASTSD ·maskConstants+0(SB), Y5
 	VSUBPD       Y2, Y5, Y5
 	VSUBPD       Y2, Y1, Y6
 	VBLENDVPD    Y4, Y5, Y6, Y5
@@ -11729,9 +11729,9 @@ by1x4:
 	VADDPD       Y4, Y1, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y3, Y2, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y1, Y2, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDPD       Y2, Y0, Y0
 	VORPD        Y0, Y1, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
@@ -11757,14 +11757,14 @@ after1x4:
 	CMOVQGT      DI, SI
 	VBROADCASTSD (BX)(SI*8), Y1
 	VBLENDPD     $0x04, Y1, Y0, Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y1
 	VBROADCASTSD ·logConstants+48(SB), Y2
 	VADDPD       Y1, Y1, Y3
 	VCMPPD       $0x01, Y2, Y3, Y3
 	VBROADCASTSD ·logConstants+56(SB), Y4
 	VCMPPD       $0x01, Y1, Y4, Y4
-	VBROADCASTSD ·bitMasks+0(SB), Y5
+	VBROADCASTSD ·maskConstants+0(SB), Y5
 	VSUBPD       Y2, Y5, Y5
 	VSUBPD       Y2, Y1, Y6
 	VBLENDVPD    Y4, Y5, Y6, Y5
@@ -11836,9 +11836,9 @@ after1x4:
 	VADDPD       Y4, Y1, Y1
 	VMOVAPD      Y1, Y1
 	VFMADD231PD  Y3, Y2, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y1, Y2, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDPD       Y2, Y0, Y0
 	VORPD        Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -11877,7 +11877,7 @@ by3x8:
 	VMOVUPD      (BX)(CX*8), Z0
 	VMOVUPD      64(BX)(CX*8), Z1
 	VMOVUPD      128(BX)(CX*8), Z2
-	VBROADCASTSD ·bitMasks+8(SB), Z3
+	VBROADCASTSD ·maskConstants+8(SB), Z3
 	VANDNPD      Z0, Z3, Z4
 	VANDNPD      Z1, Z3, Z5
 	VANDNPD      Z2, Z3, Z3
@@ -11893,7 +11893,7 @@ by3x8:
 	VPMOVQ2M     Z3, K1
 	KORTESTB     K1, K1
 	JNZ          huge3x8
-	VBROADCASTSD ·bitMasks+8(SB), Z3
+	VBROADCASTSD ·maskConstants+8(SB), Z3
 	VANDNPD      Z0, Z3, Z4
 	VANDNPD      Z1, Z3, Z5
 	VANDNPD      Z2, Z3, Z3
@@ -11949,7 +11949,7 @@ by3x8:
 	JMP          reduced3x8
 
 huge3x8:
-	VBROADCASTSD ·bitMasks+8(SB), Z3
+	VBROADCASTSD ·maskConstants+8(SB), Z3
 	VANDNPD      Z0, Z3, Z6
 	VANDNPD      Z1, Z3, Z5
 	VANDNPD      Z2, Z3, Z3
@@ -12059,11 +12059,11 @@ huge3x8:
 	VPSRLQ       $0x20, Z11, Z12
 	VPSRLQ       $0x20, Z10, Z15
 	VPSRLQ       $0x20, Z4, Z16
-	VBROADCASTSD ·bitMasks+0(SB), Z11
+	VBROADCASTSD ·maskConstants+0(SB), Z11
 	VPMULUDQ     Z9, Z20, Z23
 	VPMULUDQ     Z6, Z21, Z14
 	VPMULUDQ     Z3, Z22, Z13
-	VBROADCASTSD ·bitMasks+16(SB), Z24
+	VBROADCASTSD ·maskConstants+16(SB), Z24
 	VANDPD       Z24, Z23, Z10
 	VANDPD       Z24, Z14, Z4
 	VANDPD       Z24, Z13, Z24
@@ -12091,7 +12091,7 @@ huge3x8:
 	VPMULUDQ     Z26, Z20, Z6
 	VPMULUDQ     Z25, Z21, Z3
 	VPMULUDQ     Z24, Z22, Z9
-	VBROADCASTSD ·bitMasks+16(SB), Z27
+	VBROADCASTSD ·maskConstants+16(SB), Z27
 	VANDPD       Z27, Z6, Z29
 	VANDPD       Z27, Z3, Z28
 	VANDPD       Z27, Z9, Z27
@@ -12116,7 +12116,7 @@ huge3x8:
 	VPSLLQ       $0x20, Z23, Z25
 	VPSLLQ       $0x20, Z14, Z23
 	VPSLLQ       $0x20, Z13, Z13
-	VBROADCASTSD ·bitMasks+16(SB), Z24
+	VBROADCASTSD ·maskConstants+16(SB), Z24
 	VMOVAPD      Z24, Z14
 	VPTERNLOGQ   $0xca, Z25, Z10, Z14
 	VMOVAPD      Z24, Z10
@@ -12126,7 +12126,7 @@ huge3x8:
 	VPMULUDQ     Z8, Z20, Z23
 	VPMULUDQ     Z7, Z21, Z13
 	VPMULUDQ     Z5, Z22, Z11
-	VBROADCASTSD ·bitMasks+16(SB), Z24
+	VBROADCASTSD ·maskConstants+16(SB), Z24
 	VANDPD       Z24, Z23, Z26
 	VANDPD       Z24, Z13, Z25
 	VANDPD       Z24, Z11, Z24
@@ -12154,7 +12154,7 @@ huge3x8:
 	VPMULUDQ     Z26, Z20, Z7
 	VPMULUDQ     Z25, Z21, Z8
 	VPMULUDQ     Z24, Z22, Z5
-	VBROADCASTSD ·bitMasks+16(SB), Z27
+	VBROADCASTSD ·maskConstants+16(SB), Z27
 	VANDPD       Z27, Z7, Z29
 	VANDPD       Z27, Z8, Z28
 	VANDPD       Z27, Z5, Z27
@@ -12179,7 +12179,7 @@ huge3x8:
 	VPSLLQ       $0x20, Z23, Z25
 	VPSLLQ       $0x20, Z13, Z23
 	VPSLLQ       $0x20, Z11, Z11
-	VBROADCASTSD ·bitMasks+16(SB), Z24
+	VBROADCASTSD ·maskConstants+16(SB), Z24
 	VMOVAPD      Z24, Z13
 	VPTERNLOGQ   $0xca, Z25, Z6, Z13
 	VMOVAPD      Z24, Z6
@@ -12189,7 +12189,7 @@ huge3x8:
 	VPMULUDQ     Z17, Z20, Z23
 	VPMULUDQ     Z18, Z21, Z11
 	VPMULUDQ     Z19, Z22, Z9
-	VBROADCASTSD ·bitMasks+16(SB), Z24
+	VBROADCASTSD ·maskConstants+16(SB), Z24
 	VANDPD       Z24, Z23, Z26
 	VANDPD       Z24, Z11, Z25
 	VANDPD       Z24, Z9, Z24
@@ -12217,7 +12217,7 @@ huge3x8:
 	VPMULUDQ     Z17, Z20, Z20
 	VPMULUDQ     Z18, Z21, Z21
 	VPMULUDQ     Z19, Z22, Z22
-	VBROADCASTSD ·bitMasks+16(SB), Z24
+	VBROADCASTSD ·maskConstants+16(SB), Z24
 	VANDPD       Z24, Z20, Z26
 	VANDPD       Z24, Z21, Z25
 	VANDPD       Z24, Z22, Z24
@@ -12242,7 +12242,7 @@ huge3x8:
 	VPSLLQ       $0x20, Z23, Z16
 	VPSLLQ       $0x20, Z11, Z12
 	VPSLLQ       $0x20, Z9, Z11
-	VBROADCASTSD ·bitMasks+16(SB), Z15
+	VBROADCASTSD ·maskConstants+16(SB), Z15
 	VMOVAPD      Z15, Z9
 	VPTERNLOGQ   $0xca, Z16, Z7, Z9
 	VMOVAPD      Z15, Z7
@@ -12267,7 +12267,7 @@ huge3x8:
 	VORPD        Z14, Z13, Z13
 	VORPD        Z10, Z6, Z6
 	VORPD        Z4, Z3, Z3
-	VBROADCASTSD ·bitMasks+0(SB), Z4
+	VBROADCASTSD ·maskConstants+0(SB), Z4
 	VPSRLQ       $0x3f, Z12, Z14
 	VPSRLQ       $0x3f, Z11, Z10
 	VPSRLQ       $0x3f, Z5, Z15
@@ -12401,7 +12401,7 @@ huge3x8:
 	VFMADD231PD  Z10, Z4, Z3
 	VMOVAPD      Z11, Z4
 	VFMADD231PD  Z10, Z6, Z4
-	VBROADCASTSD ·bitMasks+8(SB), Z6
+	VBROADCASTSD ·maskConstants+8(SB), Z6
 	VANDNPD      Z0, Z6, Z13
 	VANDNPD      Z1, Z6, Z18
 	VANDNPD      Z2, Z6, Z12
@@ -12454,7 +12454,7 @@ huge3x8:
 	VFNMADD231PD Z12, Z6, Z11
 	VMOVAPD      Z14, Z6
 	VFNMADD231PD Z12, Z10, Z6
-	VBROADCASTSD ·bitMasks+8(SB), Z12
+	VBROADCASTSD ·maskConstants+8(SB), Z12
 	VANDNPD      Z0, Z12, Z10
 	VANDNPD      Z1, Z12, Z14
 	VANDNPD      Z2, Z12, Z12
@@ -12696,7 +12696,7 @@ reduced3x8:
 	VXORPD       Z0, Z8, Z0
 	VXORPD       Z1, Z9, Z1
 	VXORPD       Z2, Z7, Z2
-	VBROADCASTSD ·bitMasks+8(SB), Z6
+	VBROADCASTSD ·maskConstants+8(SB), Z6
 	VANDPD       Z6, Z0, Z0
 	VANDPD       Z6, Z1, Z1
 	VANDPD       Z6, Z2, Z2
@@ -12717,7 +12717,7 @@ after3x8:
 
 by1x8:
 	VMOVUPD      (BX)(CX*8), Z0
-	VBROADCASTSD ·bitMasks+8(SB), Z1
+	VBROADCASTSD ·maskConstants+8(SB), Z1
 	VANDNPD      Z0, Z1, Z1
 	VBROADCASTSD ·trigConstants+0(SB), Z2
 	VCMPPD       $0x16, Z2, Z1, K1
@@ -12725,7 +12725,7 @@ by1x8:
 	VPMOVQ2M     Z1, K1
 	KORTESTB     K1, K1
 	JNZ          huge1x8
-	VBROADCASTSD ·bitMasks+8(SB), Z1
+	VBROADCASTSD ·maskConstants+8(SB), Z1
 	VANDNPD      Z0, Z1, Z1
 	VBROADCASTSD ·trigConstants+8(SB), Z2
 	VBROADCASTSD ·trigConstants+16(SB), Z3
@@ -12751,7 +12751,7 @@ by1x8:
 	JMP          reduced1x8
 
 huge1x8:
-	VBROADCASTSD ·bitMasks+8(SB), Z1
+	VBROADCASTSD ·maskConstants+8(SB), Z1
 	VANDNPD      Z0, Z1, Z1
 	VBROADCASTSD ·hugeConstants+88(SB), Z2
 	VCMPPD       $0x16, Z2, Z1, K1
@@ -12795,9 +12795,9 @@ huge1x8:
 	VBROADCASTSD ·hugeConstants+8(SB), Z4
 	VORPD        Z4, Z2, Z2
 	VPSRLQ       $0x20, Z2, Z6
-	VBROADCASTSD ·bitMasks+0(SB), Z4
+	VBROADCASTSD ·maskConstants+0(SB), Z4
 	VPMULUDQ     Z7, Z3, Z2
-	VBROADCASTSD ·bitMasks+16(SB), Z8
+	VBROADCASTSD ·maskConstants+16(SB), Z8
 	VANDPD       Z8, Z2, Z8
 	VPADDQ       Z4, Z8, Z4
 	VPSRLQ       $0x20, Z2, Z2
@@ -12807,7 +12807,7 @@ huge1x8:
 	VPADDQ       Z8, Z2, Z2
 	VPSRLQ       $0x20, Z7, Z7
 	VPMULUDQ     Z7, Z3, Z8
-	VBROADCASTSD ·bitMasks+16(SB), Z9
+	VBROADCASTSD ·maskConstants+16(SB), Z9
 	VANDPD       Z9, Z8, Z9
 	VPADDQ       Z2, Z9, Z2
 	VPSRLQ       $0x20, Z8, Z8
@@ -12816,11 +12816,11 @@ huge1x8:
 	VPSRLQ       $0x20, Z2, Z8
 	VPADDQ       Z8, Z7, Z7
 	VPSLLQ       $0x20, Z2, Z8
-	VBROADCASTSD ·bitMasks+16(SB), Z2
+	VBROADCASTSD ·maskConstants+16(SB), Z2
 	VMOVAPD      Z2, Z2
 	VPTERNLOGQ   $0xca, Z8, Z4, Z2
 	VPMULUDQ     Z1, Z3, Z4
-	VBROADCASTSD ·bitMasks+16(SB), Z8
+	VBROADCASTSD ·maskConstants+16(SB), Z8
 	VANDPD       Z8, Z4, Z8
 	VPADDQ       Z7, Z8, Z7
 	VPSRLQ       $0x20, Z4, Z4
@@ -12830,7 +12830,7 @@ huge1x8:
 	VPADDQ       Z8, Z4, Z4
 	VPSRLQ       $0x20, Z1, Z1
 	VPMULUDQ     Z1, Z3, Z8
-	VBROADCASTSD ·bitMasks+16(SB), Z9
+	VBROADCASTSD ·maskConstants+16(SB), Z9
 	VANDPD       Z9, Z8, Z9
 	VPADDQ       Z4, Z9, Z4
 	VPSRLQ       $0x20, Z8, Z8
@@ -12839,11 +12839,11 @@ huge1x8:
 	VPSRLQ       $0x20, Z4, Z8
 	VPADDQ       Z8, Z1, Z1
 	VPSLLQ       $0x20, Z4, Z8
-	VBROADCASTSD ·bitMasks+16(SB), Z4
+	VBROADCASTSD ·maskConstants+16(SB), Z4
 	VMOVAPD      Z4, Z4
 	VPTERNLOGQ   $0xca, Z8, Z7, Z4
 	VPMULUDQ     Z5, Z3, Z7
-	VBROADCASTSD ·bitMasks+16(SB), Z8
+	VBROADCASTSD ·maskConstants+16(SB), Z8
 	VANDPD       Z8, Z7, Z8
 	VPADDQ       Z1, Z8, Z1
 	VPSRLQ       $0x20, Z7, Z7
@@ -12853,7 +12853,7 @@ huge1x8:
 	VPADDQ       Z8, Z7, Z7
 	VPSRLQ       $0x20, Z5, Z5
 	VPMULUDQ     Z5, Z3, Z3
-	VBROADCASTSD ·bitMasks+16(SB), Z8
+	VBROADCASTSD ·maskConstants+16(SB), Z8
 	VANDPD       Z8, Z3, Z8
 	VPADDQ       Z7, Z8, Z7
 	VPSRLQ       $0x20, Z3, Z3
@@ -12862,7 +12862,7 @@ huge1x8:
 	VPSRLQ       $0x20, Z7, Z5
 	VPADDQ       Z5, Z3, Z3
 	VPSLLQ       $0x20, Z7, Z5
-	VBROADCASTSD ·bitMasks+16(SB), Z3
+	VBROADCASTSD ·maskConstants+16(SB), Z3
 	VMOVAPD      Z3, Z3
 	VPTERNLOGQ   $0xca, Z5, Z1, Z3
 	VPSLLQ       $0x02, Z3, Z1
@@ -12871,7 +12871,7 @@ huge1x8:
 	VPSLLQ       $0x02, Z4, Z4
 	VPSRLQ       $0x3e, Z2, Z2
 	VORPD        Z2, Z4, Z4
-	VBROADCASTSD ·bitMasks+0(SB), Z2
+	VBROADCASTSD ·maskConstants+0(SB), Z2
 	VPSRLQ       $0x3f, Z1, Z5
 	VPSUBQ       Z5, Z2, Z2
 	VPSRLQ       $0x3e, Z3, Z3
@@ -12925,7 +12925,7 @@ huge1x8:
 	VBROADCASTSD ·trigConstants+32(SB), Z4
 	VMOVAPD      Z1, Z1
 	VFMADD231PD  Z4, Z2, Z1
-	VBROADCASTSD ·bitMasks+8(SB), Z2
+	VBROADCASTSD ·maskConstants+8(SB), Z2
 	VANDNPD      Z0, Z2, Z2
 	VBROADCASTSD ·trigConstants+8(SB), Z4
 	VBROADCASTSD ·trigConstants+16(SB), Z6
@@ -12948,7 +12948,7 @@ huge1x8:
 	VBROADCASTSD ·trigConstants+40(SB), Z8
 	VMOVAPD      Z2, Z2
 	VFNMADD231PD Z8, Z4, Z2
-	VBROADCASTSD ·bitMasks+8(SB), Z4
+	VBROADCASTSD ·maskConstants+8(SB), Z4
 	VANDNPD      Z0, Z4, Z4
 	VBROADCASTSD ·trigConstants+0(SB), Z8
 	VCMPPD       $0x16, Z8, Z4, K1
@@ -13044,7 +13044,7 @@ reduced1x8:
 	VDIVPD       Z7, Z2, Z2
 	VADDPD       Z2, Z1, Z1
 	VXORPD       Z0, Z3, Z0
-	VBROADCASTSD ·bitMasks+8(SB), Z2
+	VBROADCASTSD ·maskConstants+8(SB), Z2
 	VANDPD       Z2, Z0, Z0
 	VXORPD       Z0, Z1, Z0
 	VMOVUPD      Z0, (DX)(CX*8)
@@ -13059,13 +13059,13 @@ after1x8:
 
 by1x4:
 	VMOVUPD      (BX)(CX*8), Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y1
 	VBROADCASTSD ·trigConstants+0(SB), Y2
 	VCMPPD       $0x16, Y2, Y1, Y1
 	VTESTPD      Y1, Y1
 	JNZ          huge1x4
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y1
 	VBROADCASTSD ·trigConstants+8(SB), Y2
 	VBROADCASTSD ·trigConstants+16(SB), Y3
@@ -13091,7 +13091,7 @@ by1x4:
 	JMP          reduced1x4
 
 huge1x4:
-	VBROADCASTSD   ·bitMasks+8(SB), Y1
+	VBROADCASTSD   ·maskConstants+8(SB), Y1
 	VANDNPD        Y0, Y1, Y1
 	VBROADCASTSD   ·hugeConstants+80(SB), Y2
 	VCMPPD         $0x16, Y2, Y1, Y2
@@ -13143,9 +13143,9 @@ huge1x4:
 	VBROADCASTSD   ·hugeConstants+8(SB), Y5
 	VORPD          Y5, Y2, Y2
 	VPSRLQ         $0x20, Y2, Y5
-	VBROADCASTSD   ·bitMasks+0(SB), Y2
+	VBROADCASTSD   ·maskConstants+0(SB), Y2
 	VPMULUDQ       Y4, Y1, Y7
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y7, Y8
 	VPADDQ         Y2, Y8, Y2
 	VPSRLQ         $0x20, Y7, Y7
@@ -13155,7 +13155,7 @@ huge1x4:
 	VPADDQ         Y8, Y7, Y7
 	VPSRLQ         $0x20, Y4, Y4
 	VPMULUDQ       Y4, Y1, Y8
-	VBROADCASTSD   ·bitMasks+16(SB), Y9
+	VBROADCASTSD   ·maskConstants+16(SB), Y9
 	VANDPD         Y9, Y8, Y9
 	VPADDQ         Y7, Y9, Y7
 	VPSRLQ         $0x20, Y8, Y8
@@ -13166,7 +13166,7 @@ huge1x4:
 	VPSLLQ         $0x20, Y7, Y7
 	VPBLENDD       $0x55, Y2, Y7, Y2
 	VPMULUDQ       Y6, Y1, Y7
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y7, Y8
 	VPADDQ         Y4, Y8, Y4
 	VPSRLQ         $0x20, Y7, Y7
@@ -13176,7 +13176,7 @@ huge1x4:
 	VPADDQ         Y8, Y7, Y7
 	VPSRLQ         $0x20, Y6, Y6
 	VPMULUDQ       Y6, Y1, Y8
-	VBROADCASTSD   ·bitMasks+16(SB), Y9
+	VBROADCASTSD   ·maskConstants+16(SB), Y9
 	VANDPD         Y9, Y8, Y9
 	VPADDQ         Y7, Y9, Y7
 	VPSRLQ         $0x20, Y8, Y8
@@ -13187,7 +13187,7 @@ huge1x4:
 	VPSLLQ         $0x20, Y7, Y7
 	VPBLENDD       $0x55, Y4, Y7, Y4
 	VPMULUDQ       Y3, Y1, Y7
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y7, Y8
 	VPADDQ         Y6, Y8, Y6
 	VPSRLQ         $0x20, Y7, Y7
@@ -13197,7 +13197,7 @@ huge1x4:
 	VPADDQ         Y8, Y7, Y7
 	VPSRLQ         $0x20, Y3, Y3
 	VPMULUDQ       Y3, Y1, Y1
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y1, Y8
 	VPADDQ         Y7, Y8, Y7
 	VPSRLQ         $0x20, Y1, Y1
@@ -13213,7 +13213,7 @@ huge1x4:
 	VPSLLQ         $0x02, Y4, Y4
 	VPSRLQ         $0x3e, Y2, Y2
 	VORPD          Y2, Y4, Y4
-	VBROADCASTSD   ·bitMasks+0(SB), Y2
+	VBROADCASTSD   ·maskConstants+0(SB), Y2
 	VPSRLQ         $0x3f, Y1, Y5
 	VPSUBQ         Y5, Y2, Y2
 	VPSRLQ         $0x3e, Y3, Y3
@@ -13279,7 +13279,7 @@ huge1x4:
 	VBROADCASTSD   ·trigConstants+32(SB), Y4
 	VMOVAPD        Y1, Y1
 	VFMADD231PD    Y4, Y2, Y1
-	VBROADCASTSD   ·bitMasks+8(SB), Y2
+	VBROADCASTSD   ·maskConstants+8(SB), Y2
 	VANDNPD        Y0, Y2, Y2
 	VBROADCASTSD   ·trigConstants+8(SB), Y4
 	VBROADCASTSD   ·trigConstants+16(SB), Y6
@@ -13302,7 +13302,7 @@ huge1x4:
 	VBROADCASTSD   ·trigConstants+40(SB), Y8
 	VMOVAPD        Y2, Y2
 	VFNMADD231PD   Y8, Y4, Y2
-	VBROADCASTSD   ·bitMasks+8(SB), Y4
+	VBROADCASTSD   ·maskConstants+8(SB), Y4
 	VANDNPD        Y0, Y4, Y4
 	VBROADCASTSD   ·trigConstants+0(SB), Y8
 	VCMPPD         $0x16, Y8, Y4, Y4
@@ -13383,7 +13383,7 @@ reduced1x4:
 	VDIVPD       Y1, Y5, Y1
 	VADDPD       Y1, Y4, Y1
 	VXORPD       Y0, Y3, Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDPD       Y2, Y0, Y0
 	VXORPD       Y0, Y1, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
@@ -13409,13 +13409,13 @@ after1x4:
 	CMOVQGT      DI, SI
 	VBROADCASTSD (BX)(SI*8), Y1
 	VBLENDPD     $0x04, Y1, Y0, Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y1
 	VBROADCASTSD ·trigConstants+0(SB), Y2
 	VCMPPD       $0x16, Y2, Y1, Y1
 	VTESTPD      Y1, Y1
 	JNZ          hugeRest
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y1
 	VBROADCASTSD ·trigConstants+8(SB), Y2
 	VBROADCASTSD ·trigConstants+16(SB), Y3
@@ -13441,7 +13441,7 @@ after1x4:
 	JMP          reducedRest
 
 hugeRest:
-	VBROADCASTSD   ·bitMasks+8(SB), Y1
+	VBROADCASTSD   ·maskConstants+8(SB), Y1
 	VANDNPD        Y0, Y1, Y1
 	VBROADCASTSD   ·hugeConstants+80(SB), Y2
 	VCMPPD         $0x16, Y2, Y1, Y2
@@ -13493,9 +13493,9 @@ hugeRest:
 	VBROADCASTSD   ·hugeConstants+8(SB), Y5
 	VORPD          Y5, Y2, Y2
 	VPSRLQ         $0x20, Y2, Y5
-	VBROADCASTSD   ·bitMasks+0(SB), Y2
+	VBROADCASTSD   ·maskConstants+0(SB), Y2
 	VPMULUDQ       Y4, Y1, Y7
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y7, Y8
 	VPADDQ         Y2, Y8, Y2
 	VPSRLQ         $0x20, Y7, Y7
@@ -13505,7 +13505,7 @@ hugeRest:
 	VPADDQ         Y8, Y7, Y7
 	VPSRLQ         $0x20, Y4, Y4
 	VPMULUDQ       Y4, Y1, Y8
-	VBROADCASTSD   ·bitMasks+16(SB), Y9
+	VBROADCASTSD   ·maskConstants+16(SB), Y9
 	VANDPD         Y9, Y8, Y9
 	VPADDQ         Y7, Y9, Y7
 	VPSRLQ         $0x20, Y8, Y8
@@ -13516,7 +13516,7 @@ hugeRest:
 	VPSLLQ         $0x20, Y7, Y7
 	VPBLENDD       $0x55, Y2, Y7, Y2
 	VPMULUDQ       Y6, Y1, Y7
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y7, Y8
 	VPADDQ         Y4, Y8, Y4
 	VPSRLQ         $0x20, Y7, Y7
@@ -13526,7 +13526,7 @@ hugeRest:
 	VPADDQ         Y8, Y7, Y7
 	VPSRLQ         $0x20, Y6, Y6
 	VPMULUDQ       Y6, Y1, Y8
-	VBROADCASTSD   ·bitMasks+16(SB), Y9
+	VBROADCASTSD   ·maskConstants+16(SB), Y9
 	VANDPD         Y9, Y8, Y9
 	VPADDQ         Y7, Y9, Y7
 	VPSRLQ         $0x20, Y8, Y8
@@ -13537,7 +13537,7 @@ hugeRest:
 	VPSLLQ         $0x20, Y7, Y7
 	VPBLENDD       $0x55, Y4, Y7, Y4
 	VPMULUDQ       Y3, Y1, Y7
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y7, Y8
 	VPADDQ         Y6, Y8, Y6
 	VPSRLQ         $0x20, Y7, Y7
@@ -13547,7 +13547,7 @@ hugeRest:
 	VPADDQ         Y8, Y7, Y7
 	VPSRLQ         $0x20, Y3, Y3
 	VPMULUDQ       Y3, Y1, Y1
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y1, Y8
 	VPADDQ         Y7, Y8, Y7
 	VPSRLQ         $0x20, Y1, Y1
@@ -13563,7 +13563,7 @@ hugeRest:
 	VPSLLQ         $0x02, Y4, Y4
 	VPSRLQ         $0x3e, Y2, Y2
 	VORPD          Y2, Y4, Y4
-	VBROADCASTSD   ·bitMasks+0(SB), Y2
+	VBROADCASTSD   ·maskConstants+0(SB), Y2
 	VPSRLQ         $0x3f, Y1, Y5
 	VPSUBQ         Y5, Y2, Y2
 	VPSRLQ         $0x3e, Y3, Y3
@@ -13629,7 +13629,7 @@ hugeRest:
 	VBROADCASTSD   ·trigConstants+32(SB), Y4
 	VMOVAPD        Y1, Y1
 	VFMADD231PD    Y4, Y2, Y1
-	VBROADCASTSD   ·bitMasks+8(SB), Y2
+	VBROADCASTSD   ·maskConstants+8(SB), Y2
 	VANDNPD        Y0, Y2, Y2
 	VBROADCASTSD   ·trigConstants+8(SB), Y4
 	VBROADCASTSD   ·trigConstants+16(SB), Y6
@@ -13652,7 +13652,7 @@ hugeRest:
 	VBROADCASTSD   ·trigConstants+40(SB), Y8
 	VMOVAPD        Y2, Y2
 	VFNMADD231PD   Y8, Y4, Y2
-	VBROADCASTSD   ·bitMasks+8(SB), Y4
+	VBROADCASTSD   ·maskConstants+8(SB), Y4
 	VANDNPD        Y0, Y4, Y4
 	VBROADCASTSD   ·trigConstants+0(SB), Y8
 	VCMPPD         $0x16, Y8, Y4, Y4
@@ -13733,7 +13733,7 @@ reducedRest:
 	VDIVPD       Y1, Y5, Y1
 	VADDPD       Y1, Y4, Y1
 	VXORPD       Y0, Y3, Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDPD       Y2, Y0, Y0
 	VXORPD       Y0, Y1, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -14138,7 +14138,7 @@ by4x8:
 	VMULPD       Z5, Z9, Z13
 	VMULPD       Z6, Z10, Z14
 	VMULPD       Z7, Z11, Z15
-	VBROADCASTSD ·bitMasks+8(SB), Z16
+	VBROADCASTSD ·maskConstants+8(SB), Z16
 	VANDNPD      Z12, Z16, Z17
 	VANDNPD      Z13, Z16, Z18
 	VANDNPD      Z14, Z16, Z19
@@ -14346,7 +14346,7 @@ by1x8:
 	NEGQ         R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Z0
-	VBROADCASTSD ·bitMasks+0(SB), Z1
+	VBROADCASTSD ·maskConstants+0(SB), Z1
 	VCMPPD       $0x01, Z1, Z0, K1
 	VPMOVM2Q     K1, Z0
 	MOVQ         SI, R10
@@ -14355,10 +14355,10 @@ by1x8:
 	NEGQ         R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Z1
-	VBROADCASTSD ·bitMasks+0(SB), Z2
+	VBROADCASTSD ·maskConstants+0(SB), Z2
 	VCMPPD       $0x00, Z2, Z1, K1
 	VPMOVM2Q     K1, Z1
-	VBROADCASTSD ·bitMasks+0(SB), Z2
+	VBROADCASTSD ·maskConstants+0(SB), Z2
 	MOVQ         R8, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -14475,7 +14475,7 @@ by1x8:
 	LEAQ         (DI)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Z2
 	VMULPD       Z1, Z2, Z3
-	VBROADCASTSD ·bitMasks+8(SB), Z4
+	VBROADCASTSD ·maskConstants+8(SB), Z4
 	VANDNPD      Z3, Z4, Z4
 	VBROADCASTSD ·expConstants+0(SB), Z5
 	VCMPPD       $0x16, Z5, Z4, K1
@@ -14537,10 +14537,10 @@ by1x8:
 	NEGQ         R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Z1
-	VBROADCASTSD ·bitMasks+0(SB), Z2
+	VBROADCASTSD ·maskConstants+0(SB), Z2
 	VCMPPD       $0x00, Z2, Z1, K1
 	VPMOVM2Q     K1, Z1
-	VBROADCASTSD ·bitMasks+0(SB), Z2
+	VBROADCASTSD ·maskConstants+0(SB), Z2
 	MOVQ         R8, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -14557,7 +14557,7 @@ by1x8:
 	NEGQ         R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Z1
-	VBROADCASTSD ·bitMasks+0(SB), Z2
+	VBROADCASTSD ·maskConstants+0(SB), Z2
 	VCMPPD       $0x01, Z2, Z1, K1
 	VPMOVM2Q     K1, Z1
 	VORPD        Z1, Z0, Z0
@@ -14565,7 +14565,7 @@ by1x8:
 	JMP          next1x8
 
 whole1x8:
-	VBROADCASTSD ·bitMasks+8(SB), Z0
+	VBROADCASTSD ·maskConstants+8(SB), Z0
 	MOVQ         R8, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -14597,7 +14597,7 @@ whole1x8:
 	NEGQ         R10
 	LEAQ         (DI)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Z1
-	VBROADCASTSD ·bitMasks+8(SB), Z2
+	VBROADCASTSD ·maskConstants+8(SB), Z2
 	VANDNPD      Z1, Z2, Z2
 	VBROADCASTSD ·powConstants+0(SB), Z3
 	VCMPPD       $0x16, Z3, Z2, K1
@@ -14605,7 +14605,7 @@ whole1x8:
 	VPMOVQ2M     Z2, K1
 	KORTESTB     K1, K1
 	JNZ          after1x8
-	VBROADCASTSD ·bitMasks+8(SB), Z2
+	VBROADCASTSD ·maskConstants+8(SB), Z2
 	VANDNPD      Z1, Z2, Z2
 	VBROADCASTSD ·logConstants+24(SB), Z3
 	VADDPD       Z3, Z2, Z2
@@ -14868,7 +14868,7 @@ by2x4:
 	VMOVUPD      32(R10)(CX*8), Y5
 	VMULPD       Y2, Y4, Y6
 	VMULPD       Y3, Y5, Y7
-	VBROADCASTSD ·bitMasks+8(SB), Y8
+	VBROADCASTSD ·maskConstants+8(SB), Y8
 	VANDNPD      Y6, Y8, Y9
 	VANDNPD      Y7, Y8, Y8
 	VBROADCASTSD ·expConstants+0(SB), Y10
@@ -14999,7 +14999,7 @@ by1x4:
 	NEGQ         R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Y0
-	VBROADCASTSD ·bitMasks+0(SB), Y1
+	VBROADCASTSD ·maskConstants+0(SB), Y1
 	VCMPPD       $0x01, Y1, Y0, Y0
 	MOVQ         SI, R10
 	NOTQ         R10
@@ -15007,9 +15007,9 @@ by1x4:
 	NEGQ         R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Y1
-	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VBROADCASTSD ·maskConstants+0(SB), Y2
 	VCMPPD       $0x00, Y2, Y1, Y1
-	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VBROADCASTSD ·maskConstants+0(SB), Y2
 	MOVQ         R8, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -15119,7 +15119,7 @@ by1x4:
 	LEAQ         (DI)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Y2
 	VMULPD       Y1, Y2, Y3
-	VBROADCASTSD ·bitMasks+8(SB), Y4
+	VBROADCASTSD ·maskConstants+8(SB), Y4
 	VANDNPD      Y3, Y4, Y4
 	VBROADCASTSD ·expConstants+0(SB), Y5
 	VCMPPD       $0x16, Y5, Y4, Y4
@@ -15179,9 +15179,9 @@ by1x4:
 	NEGQ         R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Y1
-	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VBROADCASTSD ·maskConstants+0(SB), Y2
 	VCMPPD       $0x00, Y2, Y1, Y1
-	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VBROADCASTSD ·maskConstants+0(SB), Y2
 	MOVQ         R8, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -15197,14 +15197,14 @@ by1x4:
 	NEGQ         R10
 	LEAQ         (BX)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Y1
-	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VBROADCASTSD ·maskConstants+0(SB), Y2
 	VCMPPD       $0x01, Y2, Y1, Y1
 	VORPD        Y1, Y0, Y0
 	VMOVUPD      Y0, (DX)(CX*8)
 	JMP          next1x4
 
 whole1x4:
-	VBROADCASTSD ·bitMasks+8(SB), Y0
+	VBROADCASTSD ·maskConstants+8(SB), Y0
 	MOVQ         R8, R10
 	NOTQ         R10
 	ANDQ         CX, R10
@@ -15234,13 +15234,13 @@ whole1x4:
 	NEGQ         R10
 	LEAQ         (DI)(R10*8), R10
 	VMOVUPD      (R10)(CX*8), Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y1, Y2, Y2
 	VBROADCASTSD ·powConstants+0(SB), Y3
 	VCMPPD       $0x16, Y3, Y2, Y2
 	VTESTPD      Y2, Y2
 	JNZ          after1x4
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y1, Y2, Y2
 	VBROADCASTSD ·logConstants+24(SB), Y3
 	VADDPD       Y3, Y2, Y2
@@ -15368,7 +15368,7 @@ after1x4:
 	CMOVQGT      R11, R10
 	VBROADCASTSD (R9)(R10*8), Y1
 	VBLENDPD     $0x04, Y1, Y0, Y0
-	VBROADCASTSD ·bitMasks+0(SB), Y1
+	VBROADCASTSD ·maskConstants+0(SB), Y1
 	VCMPPD       $0x01, Y1, Y0, Y0
 	MOVQ         SI, R9
 	NOTQ         R9
@@ -15388,9 +15388,9 @@ after1x4:
 	CMOVQGT      R11, R10
 	VBROADCASTSD (R9)(R10*8), Y2
 	VBLENDPD     $0x04, Y2, Y1, Y1
-	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VBROADCASTSD ·maskConstants+0(SB), Y2
 	VCMPPD       $0x00, Y2, Y1, Y1
-	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VBROADCASTSD ·maskConstants+0(SB), Y2
 	MOVQ         R8, R9
 	NOTQ         R9
 	ANDQ         CX, R9
@@ -15536,7 +15536,7 @@ after1x4:
 	VBROADCASTSD (R9)(R10*8), Y3
 	VBLENDPD     $0x04, Y3, Y2, Y2
 	VMULPD       Y1, Y2, Y3
-	VBROADCASTSD ·bitMasks+8(SB), Y4
+	VBROADCASTSD ·maskConstants+8(SB), Y4
 	VANDNPD      Y3, Y4, Y4
 	VBROADCASTSD ·expConstants+0(SB), Y5
 	VCMPPD       $0x16, Y5, Y4, Y4
@@ -15608,9 +15608,9 @@ after1x4:
 	CMOVQGT      R11, R10
 	VBROADCASTSD (R9)(R10*8), Y2
 	VBLENDPD     $0x04, Y2, Y1, Y1
-	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VBROADCASTSD ·maskConstants+0(SB), Y2
 	VCMPPD       $0x00, Y2, Y1, Y1
-	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VBROADCASTSD ·maskConstants+0(SB), Y2
 	NOTQ         R8
 	ANDQ         CX, R8
 	NEGQ         R8
@@ -15648,7 +15648,7 @@ after1x4:
 	CMOVQGT      DI, BX
 	VBROADCASTSD (SI)(BX*8), Y2
 	VBLENDPD     $0x04, Y2, Y1, Y1
-	VBROADCASTSD ·bitMasks+0(SB), Y2
+	VBROADCASTSD ·maskConstants+0(SB), Y2
 	VCMPPD       $0x01, Y2, Y1, Y1
 	VORPD        Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1
@@ -15666,7 +15666,7 @@ after1x4:
 	JMP          nextRest
 
 wholeRest:
-	VBROADCASTSD ·bitMasks+8(SB), Y0
+	VBROADCASTSD ·maskConstants+8(SB), Y0
 	MOVQ         R8, R9
 	NOTQ         R9
 	ANDQ         CX, R9
@@ -15743,13 +15743,13 @@ wholeRest:
 	CMOVQGT      DI, SI
 	VBROADCASTSD (BX)(SI*8), Y2
 	VBLENDPD     $0x04, Y2, Y1, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y1, Y2, Y2
 	VBROADCASTSD ·powConstants+0(SB), Y3
 	VCMPPD       $0x16, Y3, Y2, Y2
 	VTESTPD      Y2, Y2
 	JNZ          afterRest
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDNPD      Y1, Y2, Y2
 	VBROADCASTSD ·logConstants+24(SB), Y3
 	VADDPD       Y3, Y2, Y2
@@ -15824,7 +15824,7 @@ by3x8:
 	VMOVUPD      (SI)(CX*8), Z0
 	VMOVUPD      64(SI)(CX*8), Z1
 	VMOVUPD      128(SI)(CX*8), Z2
-	VBROADCASTSD ·bitMasks+8(SB), Z3
+	VBROADCASTSD ·maskConstants+8(SB), Z3
 	VANDNPD      Z0, Z3, Z0
 	VANDNPD      Z1, Z3, Z1
 	VANDNPD      Z2, Z3, Z2
@@ -15843,7 +15843,7 @@ by3x8:
 	VMOVUPD      (SI)(CX*8), Z0
 	VMOVUPD      64(SI)(CX*8), Z1
 	VMOVUPD      128(SI)(CX*8), Z2
-	VBROADCASTSD ·bitMasks+8(SB), Z3
+	VBROADCASTSD ·maskConstants+8(SB), Z3
 	VANDNPD      Z0, Z3, Z0
 	VANDNPD      Z1, Z3, Z1
 	VANDNPD      Z2, Z3, Z2
@@ -15902,7 +15902,7 @@ huge3x8:
 	VMOVUPD      (SI)(CX*8), Z3
 	VMOVUPD      64(SI)(CX*8), Z2
 	VMOVUPD      128(SI)(CX*8), Z0
-	VBROADCASTSD ·bitMasks+8(SB), Z1
+	VBROADCASTSD ·maskConstants+8(SB), Z1
 	VANDNPD      Z3, Z1, Z3
 	VANDNPD      Z2, Z1, Z2
 	VANDNPD      Z0, Z1, Z0
@@ -16012,11 +16012,11 @@ huge3x8:
 	VPSRLQ       $0x20, Z8, Z9
 	VPSRLQ       $0x20, Z7, Z12
 	VPSRLQ       $0x20, Z2, Z13
-	VBROADCASTSD ·bitMasks+0(SB), Z8
+	VBROADCASTSD ·maskConstants+0(SB), Z8
 	VPMULUDQ     Z6, Z17, Z20
 	VPMULUDQ     Z3, Z18, Z11
 	VPMULUDQ     Z0, Z19, Z10
-	VBROADCASTSD ·bitMasks+16(SB), Z21
+	VBROADCASTSD ·maskConstants+16(SB), Z21
 	VANDPD       Z21, Z20, Z7
 	VANDPD       Z21, Z11, Z2
 	VANDPD       Z21, Z10, Z21
@@ -16044,7 +16044,7 @@ huge3x8:
 	VPMULUDQ     Z23, Z17, Z3
 	VPMULUDQ     Z22, Z18, Z0
 	VPMULUDQ     Z21, Z19, Z6
-	VBROADCASTSD ·bitMasks+16(SB), Z24
+	VBROADCASTSD ·maskConstants+16(SB), Z24
 	VANDPD       Z24, Z3, Z26
 	VANDPD       Z24, Z0, Z25
 	VANDPD       Z24, Z6, Z24
@@ -16069,7 +16069,7 @@ huge3x8:
 	VPSLLQ       $0x20, Z20, Z22
 	VPSLLQ       $0x20, Z11, Z20
 	VPSLLQ       $0x20, Z10, Z10
-	VBROADCASTSD ·bitMasks+16(SB), Z21
+	VBROADCASTSD ·maskConstants+16(SB), Z21
 	VMOVAPD      Z21, Z11
 	VPTERNLOGQ   $0xca, Z22, Z7, Z11
 	VMOVAPD      Z21, Z7
@@ -16079,7 +16079,7 @@ huge3x8:
 	VPMULUDQ     Z5, Z17, Z20
 	VPMULUDQ     Z4, Z18, Z10
 	VPMULUDQ     Z1, Z19, Z8
-	VBROADCASTSD ·bitMasks+16(SB), Z21
+	VBROADCASTSD ·maskConstants+16(SB), Z21
 	VANDPD       Z21, Z20, Z23
 	VANDPD       Z21, Z10, Z22
 	VANDPD       Z21, Z8, Z21
@@ -16107,7 +16107,7 @@ huge3x8:
 	VPMULUDQ     Z23, Z17, Z4
 	VPMULUDQ     Z22, Z18, Z5
 	VPMULUDQ     Z21, Z19, Z1
-	VBROADCASTSD ·bitMasks+16(SB), Z24
+	VBROADCASTSD ·maskConstants+16(SB), Z24
 	VANDPD       Z24, Z4, Z26
 	VANDPD       Z24, Z5, Z25
 	VANDPD       Z24, Z1, Z24
@@ -16132,7 +16132,7 @@ huge3x8:
 	VPSLLQ       $0x20, Z20, Z22
 	VPSLLQ       $0x20, Z10, Z20
 	VPSLLQ       $0x20, Z8, Z8
-	VBROADCASTSD ·bitMasks+16(SB), Z21
+	VBROADCASTSD ·maskConstants+16(SB), Z21
 	VMOVAPD      Z21, Z10
 	VPTERNLOGQ   $0xca, Z22, Z3, Z10
 	VMOVAPD      Z21, Z3
@@ -16142,7 +16142,7 @@ huge3x8:
 	VPMULUDQ     Z14, Z17, Z20
 	VPMULUDQ     Z15, Z18, Z8
 	VPMULUDQ     Z16, Z19, Z6
-	VBROADCASTSD ·bitMasks+16(SB), Z21
+	VBROADCASTSD ·maskConstants+16(SB), Z21
 	VANDPD       Z21, Z20, Z23
 	VANDPD       Z21, Z8, Z22
 	VANDPD       Z21, Z6, Z21
@@ -16170,7 +16170,7 @@ huge3x8:
 	VPMULUDQ     Z14, Z17, Z17
 	VPMULUDQ     Z15, Z18, Z18
 	VPMULUDQ     Z16, Z19, Z19
-	VBROADCASTSD ·bitMasks+16(SB), Z21
+	VBROADCASTSD ·maskConstants+16(SB), Z21
 	VANDPD       Z21, Z17, Z23
 	VANDPD       Z21, Z18, Z22
 	VANDPD       Z21, Z19, Z21
@@ -16195,7 +16195,7 @@ huge3x8:
 	VPSLLQ       $0x20, Z20, Z13
 	VPSLLQ       $0x20, Z8, Z9
 	VPSLLQ       $0x20, Z6, Z8
-	VBROADCASTSD ·bitMasks+16(SB), Z12
+	VBROADCASTSD ·maskConstants+16(SB), Z12
 	VMOVAPD      Z12, Z6
 	VPTERNLOGQ   $0xca, Z13, Z4, Z6
 	VMOVAPD      Z12, Z4
@@ -16220,7 +16220,7 @@ huge3x8:
 	VORPD        Z11, Z10, Z10
 	VORPD        Z7, Z3, Z3
 	VORPD        Z2, Z0, Z0
-	VBROADCASTSD ·bitMasks+0(SB), Z2
+	VBROADCASTSD ·maskConstants+0(SB), Z2
 	VPSRLQ       $0x3f, Z9, Z11
 	VPSRLQ       $0x3f, Z8, Z7
 	VPSRLQ       $0x3f, Z1, Z12
@@ -16357,7 +16357,7 @@ huge3x8:
 	VMOVUPD      (SI)(CX*8), Z9
 	VMOVUPD      64(SI)(CX*8), Z8
 	VMOVUPD      128(SI)(CX*8), Z3
-	VBROADCASTSD ·bitMasks+8(SB), Z7
+	VBROADCASTSD ·maskConstants+8(SB), Z7
 	VANDNPD      Z9, Z7, Z10
 	VANDNPD      Z8, Z7, Z15
 	VANDNPD      Z3, Z7, Z9
@@ -16413,7 +16413,7 @@ huge3x8:
 	VMOVUPD      (SI)(CX*8), Z7
 	VMOVUPD      64(SI)(CX*8), Z11
 	VMOVUPD      128(SI)(CX*8), Z9
-	VBROADCASTSD ·bitMasks+8(SB), Z18
+	VBROADCASTSD ·maskConstants+8(SB), Z18
 	VANDNPD      Z7, Z18, Z7
 	VANDNPD      Z11, Z18, Z11
 	VANDNPD      Z9, Z18, Z9
@@ -16598,7 +16598,7 @@ reduced3x8:
 	VXORPD       Z15, Z5, Z15
 	VXORPD       Z16, Z6, Z16
 	VXORPD       Z17, Z4, Z17
-	VBROADCASTSD ·bitMasks+8(SB), Z18
+	VBROADCASTSD ·maskConstants+8(SB), Z18
 	VANDPD       Z18, Z15, Z15
 	VANDPD       Z18, Z16, Z16
 	VANDPD       Z18, Z17, Z17
@@ -16620,7 +16620,7 @@ reduced3x8:
 	VXORPD       Z9, Z5, Z1
 	VXORPD       Z10, Z6, Z3
 	VXORPD       Z11, Z4, Z4
-	VBROADCASTSD ·bitMasks+8(SB), Z5
+	VBROADCASTSD ·maskConstants+8(SB), Z5
 	VANDPD       Z5, Z1, Z1
 	VANDPD       Z5, Z3, Z3
 	VANDPD       Z5, Z4, Z4
@@ -16641,7 +16641,7 @@ after3x8:
 
 by1x8:
 	VMOVUPD      (SI)(CX*8), Z0
-	VBROADCASTSD ·bitMasks+8(SB), Z1
+	VBROADCASTSD ·maskConstants+8(SB), Z1
 	VANDNPD      Z0, Z1, Z0
 	VBROADCASTSD ·trigConstants+0(SB), Z1
 	VCMPPD       $0x16, Z1, Z0, K1
@@ -16650,7 +16650,7 @@ by1x8:
 	KORTESTB     K1, K1
 	JNZ          huge1x8
 	VMOVUPD      (SI)(CX*8), Z0
-	VBROADCASTSD ·bitMasks+8(SB), Z1
+	VBROADCASTSD ·maskConstants+8(SB), Z1
 	VANDNPD      Z0, Z1, Z0
 	VBROADCASTSD ·trigConstants+8(SB), Z1
 	VBROADCASTSD ·trigConstants+16(SB), Z2
@@ -16677,7 +16677,7 @@ by1x8:
 
 huge1x8:
 	VMOVUPD      (SI)(CX*8), Z0
-	VBROADCASTSD ·bitMasks+8(SB), Z1
+	VBROADCASTSD ·maskConstants+8(SB), Z1
 	VANDNPD      Z0, Z1, Z0
 	VBROADCASTSD ·hugeConstants+88(SB), Z1
 	VCMPPD       $0x16, Z1, Z0, K1
@@ -16721,9 +16721,9 @@ huge1x8:
 	VBROADCASTSD ·hugeConstants+8(SB), Z3
 	VORPD        Z3, Z1, Z1
 	VPSRLQ       $0x20, Z1, Z5
-	VBROADCASTSD ·bitMasks+0(SB), Z3
+	VBROADCASTSD ·maskConstants+0(SB), Z3
 	VPMULUDQ     Z6, Z2, Z1
-	VBROADCASTSD ·bitMasks+16(SB), Z7
+	VBROADCASTSD ·maskConstants+16(SB), Z7
 	VANDPD       Z7, Z1, Z7
 	VPADDQ       Z3, Z7, Z3
 	VPSRLQ       $0x20, Z1, Z1
@@ -16733,7 +16733,7 @@ huge1x8:
 	VPADDQ       Z7, Z1, Z1
 	VPSRLQ       $0x20, Z6, Z6
 	VPMULUDQ     Z6, Z2, Z7
-	VBROADCASTSD ·bitMasks+16(SB), Z8
+	VBROADCASTSD ·maskConstants+16(SB), Z8
 	VANDPD       Z8, Z7, Z8
 	VPADDQ       Z1, Z8, Z1
 	VPSRLQ       $0x20, Z7, Z7
@@ -16742,11 +16742,11 @@ huge1x8:
 	VPSRLQ       $0x20, Z1, Z7
 	VPADDQ       Z7, Z6, Z6
 	VPSLLQ       $0x20, Z1, Z7
-	VBROADCASTSD ·bitMasks+16(SB), Z1
+	VBROADCASTSD ·maskConstants+16(SB), Z1
 	VMOVAPD      Z1, Z1
 	VPTERNLOGQ   $0xca, Z7, Z3, Z1
 	VPMULUDQ     Z0, Z2, Z3
-	VBROADCASTSD ·bitMasks+16(SB), Z7
+	VBROADCASTSD ·maskConstants+16(SB), Z7
 	VANDPD       Z7, Z3, Z7
 	VPADDQ       Z6, Z7, Z6
 	VPSRLQ       $0x20, Z3, Z3
@@ -16756,7 +16756,7 @@ huge1x8:
 	VPADDQ       Z7, Z3, Z3
 	VPSRLQ       $0x20, Z0, Z0
 	VPMULUDQ     Z0, Z2, Z7
-	VBROADCASTSD ·bitMasks+16(SB), Z8
+	VBROADCASTSD ·maskConstants+16(SB), Z8
 	VANDPD       Z8, Z7, Z8
 	VPADDQ       Z3, Z8, Z3
 	VPSRLQ       $0x20, Z7, Z7
@@ -16765,11 +16765,11 @@ huge1x8:
 	VPSRLQ       $0x20, Z3, Z7
 	VPADDQ       Z7, Z0, Z0
 	VPSLLQ       $0x20, Z3, Z7
-	VBROADCASTSD ·bitMasks+16(SB), Z3
+	VBROADCASTSD ·maskConstants+16(SB), Z3
 	VMOVAPD      Z3, Z3
 	VPTERNLOGQ   $0xca, Z7, Z6, Z3
 	VPMULUDQ     Z4, Z2, Z6
-	VBROADCASTSD ·bitMasks+16(SB), Z7
+	VBROADCASTSD ·maskConstants+16(SB), Z7
 	VANDPD       Z7, Z6, Z7
 	VPADDQ       Z0, Z7, Z0
 	VPSRLQ       $0x20, Z6, Z6
@@ -16779,7 +16779,7 @@ huge1x8:
 	VPADDQ       Z7, Z6, Z6
 	VPSRLQ       $0x20, Z4, Z4
 	VPMULUDQ     Z4, Z2, Z2
-	VBROADCASTSD ·bitMasks+16(SB), Z7
+	VBROADCASTSD ·maskConstants+16(SB), Z7
 	VANDPD       Z7, Z2, Z7
 	VPADDQ       Z6, Z7, Z6
 	VPSRLQ       $0x20, Z2, Z2
@@ -16788,7 +16788,7 @@ huge1x8:
 	VPSRLQ       $0x20, Z6, Z4
 	VPADDQ       Z4, Z2, Z2
 	VPSLLQ       $0x20, Z6, Z4
-	VBROADCASTSD ·bitMasks+16(SB), Z2
+	VBROADCASTSD ·maskConstants+16(SB), Z2
 	VMOVAPD      Z2, Z2
 	VPTERNLOGQ   $0xca, Z4, Z0, Z2
 	VPSLLQ       $0x02, Z2, Z0
@@ -16797,7 +16797,7 @@ huge1x8:
 	VPSLLQ       $0x02, Z3, Z3
 	VPSRLQ       $0x3e, Z1, Z1
 	VORPD        Z1, Z3, Z3
-	VBROADCASTSD ·bitMasks+0(SB), Z1
+	VBROADCASTSD ·maskConstants+0(SB), Z1
 	VPSRLQ       $0x3f, Z0, Z4
 	VPSUBQ       Z4, Z1, Z1
 	VPSRLQ       $0x3e, Z2, Z2
@@ -16852,7 +16852,7 @@ huge1x8:
 	VMOVAPD      Z0, Z0
 	VFMADD231PD  Z3, Z1, Z0
 	VMOVUPD      (SI)(CX*8), Z1
-	VBROADCASTSD ·bitMasks+8(SB), Z3
+	VBROADCASTSD ·maskConstants+8(SB), Z3
 	VANDNPD      Z1, Z3, Z1
 	VBROADCASTSD ·trigConstants+8(SB), Z3
 	VBROADCASTSD ·trigConstants+16(SB), Z5
@@ -16876,7 +16876,7 @@ huge1x8:
 	VMOVAPD      Z1, Z1
 	VFNMADD231PD Z7, Z3, Z1
 	VMOVUPD      (SI)(CX*8), Z3
-	VBROADCASTSD ·bitMasks+8(SB), Z7
+	VBROADCASTSD ·maskConstants+8(SB), Z7
 	VANDNPD      Z3, Z7, Z3
 	VBROADCASTSD ·trigConstants+0(SB), Z7
 	VCMPPD       $0x16, Z7, Z3, K1
@@ -16953,7 +16953,7 @@ reduced1x8:
 	VPTERNLOGQ   $0xca, Z0, Z1, Z4
 	VMOVUPD      (SI)(CX*8), Z5
 	VXORPD       Z5, Z2, Z5
-	VBROADCASTSD ·bitMasks+8(SB), Z6
+	VBROADCASTSD ·maskConstants+8(SB), Z6
 	VANDPD       Z6, Z5, Z5
 	VXORPD       Z5, Z4, Z4
 	VMOVUPD      Z4, (DX)(CX*8)
@@ -16961,7 +16961,7 @@ reduced1x8:
 	VMOVAPD      Z4, Z4
 	VPTERNLOGQ   $0xca, Z1, Z0, Z4
 	VXORPD       Z3, Z2, Z0
-	VBROADCASTSD ·bitMasks+8(SB), Z1
+	VBROADCASTSD ·maskConstants+8(SB), Z1
 	VANDPD       Z1, Z0, Z0
 	VXORPD       Z0, Z4, Z0
 	VMOVUPD      Z0, (BX)(CX*8)
@@ -16976,14 +16976,14 @@ after1x8:
 
 by1x4:
 	VMOVUPD      (SI)(CX*8), Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y0
 	VBROADCASTSD ·trigConstants+0(SB), Y1
 	VCMPPD       $0x16, Y1, Y0, Y0
 	VTESTPD      Y0, Y0
 	JNZ          huge1x4
 	VMOVUPD      (SI)(CX*8), Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y0
 	VBROADCASTSD ·trigConstants+8(SB), Y1
 	VBROADCASTSD ·trigConstants+16(SB), Y2
@@ -17010,7 +17010,7 @@ by1x4:
 
 huge1x4:
 	VMOVUPD        (SI)(CX*8), Y0
-	VBROADCASTSD   ·bitMasks+8(SB), Y1
+	VBROADCASTSD   ·maskConstants+8(SB), Y1
 	VANDNPD        Y0, Y1, Y0
 	VBROADCASTSD   ·hugeConstants+80(SB), Y1
 	VCMPPD         $0x16, Y1, Y0, Y1
@@ -17062,9 +17062,9 @@ huge1x4:
 	VBROADCASTSD   ·hugeConstants+8(SB), Y4
 	VORPD          Y4, Y1, Y1
 	VPSRLQ         $0x20, Y1, Y4
-	VBROADCASTSD   ·bitMasks+0(SB), Y1
+	VBROADCASTSD   ·maskConstants+0(SB), Y1
 	VPMULUDQ       Y3, Y0, Y6
-	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VBROADCASTSD   ·maskConstants+16(SB), Y7
 	VANDPD         Y7, Y6, Y7
 	VPADDQ         Y1, Y7, Y1
 	VPSRLQ         $0x20, Y6, Y6
@@ -17074,7 +17074,7 @@ huge1x4:
 	VPADDQ         Y7, Y6, Y6
 	VPSRLQ         $0x20, Y3, Y3
 	VPMULUDQ       Y3, Y0, Y7
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y7, Y8
 	VPADDQ         Y6, Y8, Y6
 	VPSRLQ         $0x20, Y7, Y7
@@ -17085,7 +17085,7 @@ huge1x4:
 	VPSLLQ         $0x20, Y6, Y6
 	VPBLENDD       $0x55, Y1, Y6, Y1
 	VPMULUDQ       Y5, Y0, Y6
-	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VBROADCASTSD   ·maskConstants+16(SB), Y7
 	VANDPD         Y7, Y6, Y7
 	VPADDQ         Y3, Y7, Y3
 	VPSRLQ         $0x20, Y6, Y6
@@ -17095,7 +17095,7 @@ huge1x4:
 	VPADDQ         Y7, Y6, Y6
 	VPSRLQ         $0x20, Y5, Y5
 	VPMULUDQ       Y5, Y0, Y7
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y7, Y8
 	VPADDQ         Y6, Y8, Y6
 	VPSRLQ         $0x20, Y7, Y7
@@ -17106,7 +17106,7 @@ huge1x4:
 	VPSLLQ         $0x20, Y6, Y6
 	VPBLENDD       $0x55, Y3, Y6, Y3
 	VPMULUDQ       Y2, Y0, Y6
-	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VBROADCASTSD   ·maskConstants+16(SB), Y7
 	VANDPD         Y7, Y6, Y7
 	VPADDQ         Y5, Y7, Y5
 	VPSRLQ         $0x20, Y6, Y6
@@ -17116,7 +17116,7 @@ huge1x4:
 	VPADDQ         Y7, Y6, Y6
 	VPSRLQ         $0x20, Y2, Y2
 	VPMULUDQ       Y2, Y0, Y0
-	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VBROADCASTSD   ·maskConstants+16(SB), Y7
 	VANDPD         Y7, Y0, Y7
 	VPADDQ         Y6, Y7, Y6
 	VPSRLQ         $0x20, Y0, Y0
@@ -17132,7 +17132,7 @@ huge1x4:
 	VPSLLQ         $0x02, Y3, Y3
 	VPSRLQ         $0x3e, Y1, Y1
 	VORPD          Y1, Y3, Y3
-	VBROADCASTSD   ·bitMasks+0(SB), Y1
+	VBROADCASTSD   ·maskConstants+0(SB), Y1
 	VPSRLQ         $0x3f, Y0, Y4
 	VPSUBQ         Y4, Y1, Y1
 	VPSRLQ         $0x3e, Y2, Y2
@@ -17199,7 +17199,7 @@ huge1x4:
 	VMOVAPD        Y0, Y0
 	VFMADD231PD    Y3, Y1, Y0
 	VMOVUPD        (SI)(CX*8), Y1
-	VBROADCASTSD   ·bitMasks+8(SB), Y3
+	VBROADCASTSD   ·maskConstants+8(SB), Y3
 	VANDNPD        Y1, Y3, Y1
 	VBROADCASTSD   ·trigConstants+8(SB), Y3
 	VBROADCASTSD   ·trigConstants+16(SB), Y5
@@ -17223,7 +17223,7 @@ huge1x4:
 	VMOVAPD        Y1, Y1
 	VFNMADD231PD   Y7, Y3, Y1
 	VMOVUPD        (SI)(CX*8), Y3
-	VBROADCASTSD   ·bitMasks+8(SB), Y7
+	VBROADCASTSD   ·maskConstants+8(SB), Y7
 	VANDNPD        Y3, Y7, Y3
 	VBROADCASTSD   ·trigConstants+0(SB), Y7
 	VCMPPD         $0x16, Y7, Y3, Y3
@@ -17291,13 +17291,13 @@ reduced1x4:
 	VBLENDVPD    Y3, Y1, Y0, Y4
 	VMOVUPD      (SI)(CX*8), Y5
 	VXORPD       Y5, Y2, Y5
-	VBROADCASTSD ·bitMasks+8(SB), Y6
+	VBROADCASTSD ·maskConstants+8(SB), Y6
 	VANDPD       Y6, Y5, Y5
 	VXORPD       Y5, Y4, Y4
 	VMOVUPD      Y4, (DX)(CX*8)
 	VBLENDVPD    Y3, Y0, Y1, Y0
 	VXORPD       Y3, Y2, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDPD       Y2, Y1, Y1
 	VXORPD       Y1, Y0, Y0
 	VMOVUPD      Y0, (BX)(CX*8)
@@ -17323,7 +17323,7 @@ after1x4:
 	CMOVQGT      R8, DI
 	VBROADCASTSD (SI)(DI*8), Y1
 	VBLENDPD     $0x04, Y1, Y0, Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y0
 	VBROADCASTSD ·trigConstants+0(SB), Y1
 	VCMPPD       $0x16, Y1, Y0, Y0
@@ -17342,7 +17342,7 @@ after1x4:
 	CMOVQGT      R8, DI
 	VBROADCASTSD (SI)(DI*8), Y1
 	VBLENDPD     $0x04, Y1, Y0, Y0
-	VBROADCASTSD ·bitMasks+8(SB), Y1
+	VBROADCASTSD ·maskConstants+8(SB), Y1
 	VANDNPD      Y0, Y1, Y0
 	VBROADCASTSD ·trigConstants+8(SB), Y1
 	VBROADCASTSD ·trigConstants+16(SB), Y2
@@ -17381,7 +17381,7 @@ hugeRest:
 	CMOVQGT        R8, DI
 	VBROADCASTSD   (SI)(DI*8), Y1
 	VBLENDPD       $0x04, Y1, Y0, Y0
-	VBROADCASTSD   ·bitMasks+8(SB), Y1
+	VBROADCASTSD   ·maskConstants+8(SB), Y1
 	VANDNPD        Y0, Y1, Y0
 	VBROADCASTSD   ·hugeConstants+80(SB), Y1
 	VCMPPD         $0x16, Y1, Y0, Y1
@@ -17433,9 +17433,9 @@ hugeRest:
 	VBROADCASTSD   ·hugeConstants+8(SB), Y4
 	VORPD          Y4, Y1, Y1
 	VPSRLQ         $0x20, Y1, Y4
-	VBROADCASTSD   ·bitMasks+0(SB), Y1
+	VBROADCASTSD   ·maskConstants+0(SB), Y1
 	VPMULUDQ       Y3, Y0, Y6
-	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VBROADCASTSD   ·maskConstants+16(SB), Y7
 	VANDPD         Y7, Y6, Y7
 	VPADDQ         Y1, Y7, Y1
 	VPSRLQ         $0x20, Y6, Y6
@@ -17445,7 +17445,7 @@ hugeRest:
 	VPADDQ         Y7, Y6, Y6
 	VPSRLQ         $0x20, Y3, Y3
 	VPMULUDQ       Y3, Y0, Y7
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y7, Y8
 	VPADDQ         Y6, Y8, Y6
 	VPSRLQ         $0x20, Y7, Y7
@@ -17456,7 +17456,7 @@ hugeRest:
 	VPSLLQ         $0x20, Y6, Y6
 	VPBLENDD       $0x55, Y1, Y6, Y1
 	VPMULUDQ       Y5, Y0, Y6
-	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VBROADCASTSD   ·maskConstants+16(SB), Y7
 	VANDPD         Y7, Y6, Y7
 	VPADDQ         Y3, Y7, Y3
 	VPSRLQ         $0x20, Y6, Y6
@@ -17466,7 +17466,7 @@ hugeRest:
 	VPADDQ         Y7, Y6, Y6
 	VPSRLQ         $0x20, Y5, Y5
 	VPMULUDQ       Y5, Y0, Y7
-	VBROADCASTSD   ·bitMasks+16(SB), Y8
+	VBROADCASTSD   ·maskConstants+16(SB), Y8
 	VANDPD         Y8, Y7, Y8
 	VPADDQ         Y6, Y8, Y6
 	VPSRLQ         $0x20, Y7, Y7
@@ -17477,7 +17477,7 @@ hugeRest:
 	VPSLLQ         $0x20, Y6, Y6
 	VPBLENDD       $0x55, Y3, Y6, Y3
 	VPMULUDQ       Y2, Y0, Y6
-	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VBROADCASTSD   ·maskConstants+16(SB), Y7
 	VANDPD         Y7, Y6, Y7
 	VPADDQ         Y5, Y7, Y5
 	VPSRLQ         $0x20, Y6, Y6
@@ -17487,7 +17487,7 @@ hugeRest:
 	VPADDQ         Y7, Y6, Y6
 	VPSRLQ         $0x20, Y2, Y2
 	VPMULUDQ       Y2, Y0, Y0
-	VBROADCASTSD   ·bitMasks+16(SB), Y7
+	VBROADCASTSD   ·maskConstants+16(SB), Y7
 	VANDPD         Y7, Y0, Y7
 	VPADDQ         Y6, Y7, Y6
 	VPSRLQ         $0x20, Y0, Y0
@@ -17503,7 +17503,7 @@ hugeRest:
 	VPSLLQ         $0x02, Y3, Y3
 	VPSRLQ         $0x3e, Y1, Y1
 	VORPD          Y1, Y3, Y3
-	VBROADCASTSD   ·bitMasks+0(SB), Y1
+	VBROADCASTSD   ·maskConstants+0(SB), Y1
 	VPSRLQ         $0x3f, Y0, Y4
 	VPSUBQ         Y4, Y1, Y1
 	VPSRLQ         $0x3e, Y2, Y2
@@ -17582,7 +17582,7 @@ hugeRest:
 	CMOVQGT        R8, DI
 	VBROADCASTSD   (SI)(DI*8), Y3
 	VBLENDPD       $0x04, Y3, Y1, Y1
-	VBROADCASTSD   ·bitMasks+8(SB), Y3
+	VBROADCASTSD   ·maskConstants+8(SB), Y3
 	VANDNPD        Y1, Y3, Y1
 	VBROADCASTSD   ·trigConstants+8(SB), Y3
 	VBROADCASTSD   ·trigConstants+16(SB), Y5
@@ -17618,7 +17618,7 @@ hugeRest:
 	CMOVQGT        R8, DI
 	VBROADCASTSD   (SI)(DI*8), Y7
 	VBLENDPD       $0x04, Y7, Y3, Y3
-	VBROADCASTSD   ·bitMasks+8(SB), Y7
+	VBROADCASTSD   ·maskConstants+8(SB), Y7
 	VANDNPD        Y3, Y7, Y3
 	VBROADCASTSD   ·trigConstants+0(SB), Y7
 	VCMPPD         $0x16, Y7, Y3, Y3
@@ -17698,7 +17698,7 @@ reducedRest:
 	VBROADCASTSD (SI)(DI*8), Y6
 	VBLENDPD     $0x04, Y6, Y5, Y5
 	VXORPD       Y5, Y2, Y5
-	VBROADCASTSD ·bitMasks+8(SB), Y6
+	VBROADCASTSD ·maskConstants+8(SB), Y6
 	VANDPD       Y6, Y5, Y5
 	VXORPD       Y5, Y4, Y4
 	VEXTRACTF128 $0x01, Y4, X5
@@ -17715,7 +17715,7 @@ reducedRest:
 	VMOVSD       X5, (DX)(SI*8)
 	VBLENDVPD    Y3, Y0, Y1, Y0
 	VXORPD       Y3, Y2, Y1
-	VBROADCASTSD ·bitMasks+8(SB), Y2
+	VBROADCASTSD ·maskConstants+8(SB), Y2
 	VANDPD       Y2, Y1, Y1
 	VXORPD       Y1, Y0, Y0
 	VEXTRACTF128 $0x01, Y0, X1

@@ -34,7 +34,7 @@ type table struct {
 }
 
 var (
-	bitMasks      = table{"bitMasks", 3}
+	maskConstants = table{"maskConstants", 3}
 	expConstants  = table{"expConstants", 6}
 	logConstants  = table{"logConstants", 9}
 	trigConstants = table{"trigConstants", 8}
@@ -53,9 +53,9 @@ func (t table) address(k int) Mem { return NewDataAddr(Symbol{Name: "·" + t.nam
 
 func (t table) at(k int) vector { return uniform(t.address(k)) }
 
-func zeroVector() vector  { return bitMasks.at(0) }
-func signBits() vector    { return bitMasks.at(1) }
-func lowerHalves() vector { return bitMasks.at(2) }
+func zeroVector() vector  { return maskConstants.at(0) }
+func signBits() vector    { return maskConstants.at(1) }
+func lowerHalves() vector { return maskConstants.at(2) }
 
 // horner evaluates the polynomial t.
 func (t table) horner(z vector) vector {
