@@ -4,11 +4,13 @@ package wording
 
 import (
 	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/cgsweep/cgsweep/internal/reportspec/texlabel"
+	"github.com/cgsweep/cgsweep/internal/task/setting"
 	"github.com/cgsweep/cgsweep/internal/text/label"
 )
 
@@ -31,6 +33,14 @@ func IsNumber(s label.Setting) bool {
 	return err == nil && s.Key != label.SetupKey
 }
 
+var knownSettings = setting.All()
+
+// isUsersText reports whether a part of a label only looks like a setting, as in "theirs mode=fast".
+func isUsersText(s label.Setting) bool {
+	isKnown := slices.ContainsFunc(knownSettings, func(known setting.Setting) bool { return known.Key == s.Key })
+	return !isKnown && !IsNumber(s) && s.Key != label.SetupKey && nouns[s.Key] == ""
+}
+
 // Settings returns a text such as "λ = 0.01, bisection, first trial unit".
 func Settings(settings label.Settings) string {
 	var parts []string
@@ -42,6 +52,8 @@ func Settings(settings label.Settings) string {
 			parts = append(parts, Key(s.Key)+" = "+s.Value)
 		case s.Key == label.SetupKey || s.Key == "line_search":
 			parts = append(parts, s.Value) // such a name says by itself what it is
+		case isUsersText(s):
+			parts = append(parts, s.Key+"="+s.Value)
 		default:
 			parts = append(parts, Key(s.Key)+" "+s.Value)
 		}
@@ -49,10 +61,11 @@ func Settings(settings label.Settings) string {
 	return strings.Join(parts, ", ")
 }
 
-// Label returns a text such as "hz (σ = 0.1)", which can stand in a sentence or a list.
+// Label returns a text such as "hz (σ = 0.1)", which can stand in a sentence or a list. It leaves
+// a label of the user's own as it is.
 func Label(l label.Label) string {
-	if len(l.Settings) == 0 {
-		return l.Name
+	if len(l.Settings) == 0 || slices.ContainsFunc(l.Settings, isUsersText) {
+		return l.String()
 	}
 	return l.Name + " (" + Settings(l.Settings) + ")"
 }
