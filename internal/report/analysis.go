@@ -27,6 +27,8 @@ type analysis struct {
 	timing   compare.Timing
 	measures []string
 	spelling spelling
+	// showsShortTimes keeps the CPU times that are too short to compare.
+	showsShortTimes bool
 
 	order   []int // the solvers, as tables and legends list them
 	ranking compare.Ranking
@@ -216,7 +218,7 @@ func (a *analysis) givenMetrics() []compare.Metric {
 // short to compare are left out, unless the verdict rests on them.
 func (a *analysis) shownMetrics(times compare.ShortCount) []compare.Metric {
 	return slices.DeleteFunc(a.givenMetrics(), func(m compare.Metric) bool {
-		return m == compare.CPUSeconds && times.TooShort() && !a.metric.Timed() && !slices.Contains(a.options.Columns, m.Key())
+		return m == compare.CPUSeconds && times.TooShort() && !a.showsShortTimes && !a.metric.Timed() && !slices.Contains(a.options.Columns, m.Key())
 	})
 }
 
@@ -248,6 +250,16 @@ func (a *analysis) spelled(s spelling) *analysis {
 	copied.spelling = s
 	if a.best != nil {
 		copied.best = a.best.spelled(s)
+	}
+	return &copied
+}
+
+// former returns the analysis whose tables are as wide as in earlier releases. The LaTeX labels of their parts must still exist.
+func (a *analysis) former() *analysis {
+	copied := *a
+	copied.spelling, copied.showsShortTimes = asLabels, true
+	if a.best != nil {
+		copied.best = a.best.former()
 	}
 	return &copied
 }

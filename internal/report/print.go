@@ -93,7 +93,7 @@ func (r *Report) Print(w io.Writer, format Format, layout Layout) error {
 		t := r.table(layout.Table, format)
 		t.Study = r.results.Name()
 		if format == LaTeX {
-			t.Former = new((&Report{r.spelled(asLabels)}).table(layout.Table, format))
+			t.Former = new((&Report{r.former()}).table(layout.Table, format))
 		}
 		return writeTable(w, t, format, layout)
 	}
@@ -195,7 +195,7 @@ func (r *Report) document() document {
 		d.closing = append(d.closing, fmt.Sprintf("The table of all %d runs is too long for a document. It is in %s.", r.results.Tasks(), resultsFile))
 	}
 	if r.spelling == inLaTeX {
-		for k, former := range (&Report{r.spelled(asLabels)}).document().tables {
+		for k, former := range (&Report{r.former()}).document().tables {
 			d.tables[k].Former = &former
 		}
 	}

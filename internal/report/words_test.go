@@ -78,3 +78,18 @@ func TestATableThatWordsMakeNarrowerKeepsItsLabels(t *testing.T) {
 		expect(t, text, `\label{tab:study-results}\label{tab:study-results-2}`, `\ref{tab:results-2} also refers`)
 	}
 }
+
+func TestATableWithoutItsShortTimesKeepsItsLabels(t *testing.T) {
+	sweep := comparetest.Begin(t, "{methods: [fr, hs, dy, cd], problems: tridia, dimensions: 4}")
+	for task := range 4 {
+		outcome := comparetest.Converged(1000)
+		outcome.CPUSeconds = 1e-5
+		sweep.Record(task, outcome, "cpu")
+	}
+	r, dir := reportOn(t, sweep.Load()), t.TempDir()
+	save(t, r, dir, ByRun)
+	for _, text := range []string{read(t, dir, "tables/results.tex"), printed(t, r, LaTeX, Layout{Table: resultsTable})} {
+		lacks(t, text, "part 1 of", "CPU")
+		expect(t, text, `\label{tab:study-results-2}`)
+	}
+}
